@@ -1,0 +1,105 @@
+# SPDX-License-Identifier: GPL-2.0
+#
+#   make                     the programs, and the module if the running
+#                            kernel has headers
+#   make module KDIR=DIR     build/kernel/<release>/l2vpn.ko
+#   make demo [DEMO=NAME]    runs an example
+#   make test [T=NAME]       all tests, or one; KERNELS=6.1 for one kernel
+#   make lint, make format, make uapi, make deps, make clean
+
+KDIR ?= /lib/modules/$(shell uname -r)/build
+KERNELS ?= 6.1 6.12
+DEMO ?= vpws
+B := build
+
+# What the tests and the demo need may be missing until install-deps has run,
+# so these are expanded late.
+PACKAGES := jansson libevent_core libmnl yaml-0.1
+CFLAGS ?= -O2 -g -D_FORTIFY_SOURCE=2 -fstack-protector-strong
+WARNINGS := -Wall -Wextra -Wno-unused-parameter -Wshadow -Wformat=2 \
+	-Wmissing-prototypes -Wstrict-prototypes -Wvla
+ALL_CPPFLAGS = -std=gnu11 -D_GNU_SOURCE -Iuserspace -Iuapi \
+	$(shell pkg-config --cflags $(PACKAGES)) $(CPPFLAGS)
+LIBS = -Wl,--as-needed $(shell pkg-config --libs $(PACKAGES))
+SANITIZE := -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all
+
+sources = $(sort $(wildcard $(addsuffix /*.c,$(1))))
+objects = $(patsubst %.c,$(B)/$(1)/%.o,$(call sources,$(2)))
+
+# The layers that do no I/O, which the unit tests link as they are.
+CORE := $(addprefix userspace/,lib config wire wire/ldp proto proto/ldp service)
+DAEMON := $(CORE) userspace/dataplane userspace/l2vpnd
+CLI := $(addprefix userspace/,lib config l2vpnctl)
+UNIT := $(basename $(notdir $(wildcard selftests/unit/test_*.c)))
+
+.PHONY: all programs module unit demo test lint format uapi deps clean
+.SECONDARY:
+
+all: programs $(if $(wildcard $(KDIR)/Makefile),module)
+
+programs: $(B)/l2vpnd $(B)/l2vpnctl
+
+$(B)/l2vpnd: $(call objects,obj,$(DAEMON))
+$(B)/l2vpnctl: $(call objects,obj,$(CLI))
+$(B)/l2vpnd $(B)/l2vpnctl:
+	@echo "  LD      $@"
+	@$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(LIBS)
+
+$(B)/obj/%.o: %.c
+	@echo "  CC      $<"
+	@mkdir -p $(@D)
+	@$(CC) $(ALL_CPPFLAGS) $(WARNINGS) $(CFLAGS) -MMD -MP -c -o $@ $<
+
+$(B)/sanitized/%.o: %.c
+	@echo "  CC [S]  $<"
+	@mkdir -p $(@D)
+	@$(CC) $(ALL_CPPFLAGS) $(WARNINGS) $(SANITIZE) -MMD -MP -c -o $@ $<
+
+unit: $(addprefix $(B)/unit/,$(UNIT))
+
+$(B)/unit/%: $(B)/sanitized/selftests/unit/%.o \
+		$(call objects,sanitized,$(CORE) selftests/unit/harness)
+	@echo "  LD      $@"
+	@mkdir -p $(@D)
+	@$(CC) $(SANITIZE) -o $@ $^ $(LIBS) -lcmocka
+
+# Kbuild writes beside the sources, so each release gets a tree of links.
+RELEASE = $(shell sed -n 's/.*UTS_RELEASE "\(.*\)"/\1/p' \
+	$(KDIR)/include/generated/utsrelease.h)
+MODULE_DIR = $(abspath $(B))/kernel/$(RELEASE)
+
+module:
+	@test -f $(KDIR)/include/generated/utsrelease.h || { \
+		echo "No kernel headers in $(KDIR): install them, or set KDIR." >&2; \
+		exit 1; }
+	@mkdir -p $(MODULE_DIR)
+	@cp -rsf $(abspath Kbuild kernel uapi) $(MODULE_DIR)
+	@$(MAKE) --no-print-directory -C $(KDIR) M=$(MODULE_DIR) modules
+
+deps:
+	@scripts/install-deps build
+
+demo:
+	@scripts/install-deps demo
+	@$(MAKE) -s -j$$(nproc) programs
+	@selftests/demo/run $(DEMO)
+
+test:
+	@scripts/install-deps test
+	@$(MAKE) -s -j$$(nproc) programs unit
+	@KERNELS='$(KERNELS)' CAPTURES='$(abspath $(CAPTURES))' selftests/run $(T)
+
+lint:
+	@scripts/install-deps lint
+	@scripts/lint $(ALL_CPPFLAGS) $(WARNINGS)
+
+format:
+	clang-format -i $$(find kernel userspace selftests -name '*.[ch]')
+
+uapi:
+	scripts/gen-uapi > uapi/l2vpn.h
+
+clean:
+	rm -rf $(B)
+
+-include $(shell find $(B)/obj $(B)/sanitized -name '*.d' 2> /dev/null)
