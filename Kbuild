@@ -1,0 +1,17 @@
+# SPDX-License-Identifier: GPL-2.0
+
+obj-m += l2vpn.o
+l2vpn-y := $(addprefix kernel/, core.o encap.o forwarder.o interworking.o \
+	label.o main.o netlink.o netlink_pw.o netlink_tunnel.o overlay.o \
+	path.o port.o pw.o tunnel.o)
+
+ccflags-y += -I$(src)/uapi -include $(src)/kernel/compat.h
+
+# Distributions backport interfaces, so ask the headers and not the version.
+l2vpn-probe = $(if $(shell grep -sw $(1) $(srctree)/include/$(2)),-DHAVE_$(3))
+ccflags-y += $(call l2vpn-probe,NETIF_F_LLTX_BIT,linux/netdev_features.h,NETIF_F_LLTX)
+ccflags-y += $(call l2vpn-probe,netns_immutable,linux/netdevice.h,NETNS_IMMUTABLE)
+ccflags-y += $(call l2vpn-probe,dst_rtable,net/route.h,DST_RTABLE)
+ccflags-y += $(call l2vpn-probe,dst_rt6_info,net/ip6_fib.h,DST_RT6_INFO)
+ccflags-y += $(call l2vpn-probe,genl_split_ops,net/genetlink.h,GENL_SPLIT_OPS)
+ccflags-y += $(call l2vpn-probe,skb_gso_segment,net/gso.h,GSO_H)

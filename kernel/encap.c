@@ -1,0 +1,388 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The packet path of a pseudowire. From the top down, a packet is:
+ *
+ *	transport labels, or IP with UDP or GRE		path.c, overlay.c
+ *	pseudowire label
+ *	flow label		optional		RFC 6391
+ *	control word		optional		RFC 4385
+ *	Ethernet frame, or IP packet			RFC 4448, RFC 8077
+ */
+
+#include <linux/bitfield.h>
+#include <linux/etherdevice.h>
+#include <linux/if_vlan.h>
+
+#include "forwarder.h"
+#include "label.h"
+#include "path.h"
+#include "pw.h"
+
+#define L2VPN_CW_LEN 4
+#define L2VPN_CW_KIND GENMASK(31, 28)
+#define L2VPN_CW_KIND_DATA 0
+#define L2VPN_CW_KIND_CHANNEL 1
+#define L2VPN_CW_FRAGMENT GENMASK(23, 22)
+#define L2VPN_CW_LENGTH GENMASK(21, 16)
+#define L2VPN_CW_SEQUENCE GENMASK(15, 0)
+
+/* Below this size, control word included, the core may add padding. */
+#define L2VPN_CW_SHORT 64
+
+/* So many packets in a row are not late: the peer has started again. Without
+ * this a static pseudowire would be deaf for up to 32,768 packets.
+ */
+#define L2VPN_SEQUENCE_RESYNC 32
+
+static u16 l2vpn_sequence_after(u16 sequence)
+{
+	return sequence == U16_MAX ? 1 : sequence + 1;
+}
+
+static u16 l2vpn_sequence_take(struct l2vpn_pw *pw)
+{
+	int sequence = atomic_read(&pw->tx_sequence);
+
+	while (!atomic_try_cmpxchg(&pw->tx_sequence, &sequence,
+				   l2vpn_sequence_after(sequence)))
+		;
+	return sequence;
+}
+
+/* RFC 4385, section 4.2. Packets that race on two CPUs have no order to keep,
+ * so there is no lock.
+ */
+static bool l2vpn_sequence_accept(struct l2vpn_pw *pw, u16 sequence)
+{
+	u16 ahead = sequence - READ_ONCE(pw->rx_sequence);
+	u16 misordered = READ_ONCE(pw->rx_misordered);
+
+	if (!sequence)
+		return true;
+	if (ahead > S16_MAX && misordered < L2VPN_SEQUENCE_RESYNC) {
+		WRITE_ONCE(pw->rx_misordered, misordered + 1);
+		return false;
+	}
+	WRITE_ONCE(pw->rx_misordered, 0);
+	WRITE_ONCE(pw->rx_sequence, l2vpn_sequence_after(sequence));
+	return true;
+}
+
+static unsigned int l2vpn_header_len(bool flow_label, bool control_word)
+{
+	return MPLS_HLEN * (1 + flow_label) + L2VPN_CW_LEN * control_word;
+}
+
+static void l2vpn_push_header(struct l2vpn_pw *pw,
+			      const struct l2vpn_pw_conf *conf,
+			      struct sk_buff *skb, u32 hash)
+{
+	unsigned int len = skb->len + L2VPN_CW_LEN;
+	__be32 *word;
+	u32 value;
+
+	word = __skb_push(skb, l2vpn_header_len(conf->flow_label_tx,
+						conf->control_word));
+	*word++ = l2vpn_lse(conf->remote_label, conf->traffic_class, conf->ttl,
+			    !conf->flow_label_tx);
+
+	if (conf->flow_label_tx) {
+		value = L2VPN_LABEL_MIN +
+			hash % (L2VPN_LABEL_MAX - L2VPN_LABEL_MIN + 1);
+		/* RFC 6391, section 1.3: never forwarded on this label. */
+		*word++ = l2vpn_lse(value, 0, 1, true);
+	}
+
+	if (conf->control_word) {
+		value = conf->sequencing ? l2vpn_sequence_take(pw) : 0;
+		if (len < L2VPN_CW_SHORT)
+			value |= FIELD_PREP(L2VPN_CW_LENGTH, len);
+		*word = htonl(value);
+	}
+}
+
+/* Puts all tags into the data. Frees the skb on failure. */
+static struct sk_buff *l2vpn_push_tags(const struct l2vpn_pw_conf *conf,
+				       struct sk_buff *skb)
+{
+	u16 pcp;
+
+	if (skb_vlan_tag_present(skb))
+		skb = __vlan_hwaccel_push_inside(skb);
+	if (!skb || !conf->tagged)
+		return skb;
+
+	/* A VLAN circuit's QoS map has turned its tag's bits into a priority. */
+	pcp = skb->priority <= 7 ? skb->priority : 0;
+	return vlan_insert_tag(skb, htons(ETH_P_8021Q),
+			       conf->vlan_id | pcp << VLAN_PRIO_SHIFT);
+}
+
+static void l2vpn_xmit_one(struct l2vpn_pw *pw,
+			   const struct l2vpn_pw_conf *conf,
+			   const struct l2vpn_path *path, struct sk_buff *skb,
+			   u32 hash)
+{
+	unsigned int reason, len, header_len;
+	struct pcpu_sw_netstats *stats;
+
+	/* Not left to the NIC: those that offload checksums under MPLS look
+	 * for IP right behind the labels.
+	 */
+	reason = L2VPN_A_DROP_OFFLOAD;
+	if (skb->ip_summed == CHECKSUM_PARTIAL &&
+	    unlikely(skb_csum_hwoffload_help(skb, 0)))
+		goto drop;
+	skb->ip_summed = CHECKSUM_NONE;
+	skb->encapsulation = 0;
+
+	reason = L2VPN_A_DROP_NO_MEMORY;
+	if (conf->ip)
+		__skb_pull(skb, ETH_HLEN);
+	else
+		skb = l2vpn_push_tags(conf, skb);
+	header_len = l2vpn_header_len(conf->flow_label_tx, conf->control_word);
+	if (unlikely(!skb ||
+		     skb_cow_head(skb, header_len + l2vpn_path_headroom(path))))
+		goto drop;
+
+	len = skb->len;
+	reason = L2VPN_A_DROP_CORE_MTU;
+	if (unlikely(len + header_len > l2vpn_path_mtu(path)))
+		goto drop;
+
+	l2vpn_push_header(pw, conf, skb, hash);
+	skb_scrub_packet(skb, true);
+	skb->priority = 0;
+	reason = l2vpn_path_xmit(path, skb, hash, conf->traffic_class,
+				 conf->ttl);
+	skb = NULL;
+	if (unlikely(reason))
+		goto drop;
+
+	stats = this_cpu_ptr(pw->stats);
+	u64_stats_update_begin(&stats->syncp);
+	u64_stats_inc(&stats->tx_packets);
+	u64_stats_add(&stats->tx_bytes, len);
+	u64_stats_update_end(&stats->syncp);
+	return;
+
+drop:
+	l2vpn_drop(pw->fwd->drops, skb, reason);
+}
+
+void l2vpn_pw_xmit(struct l2vpn_pw *pw, struct sk_buff *skb)
+{
+	const struct l2vpn_pw_conf *conf = rcu_dereference(pw->conf);
+	struct l2vpn_drops __percpu *drops = pw->fwd->drops;
+	const struct l2vpn_path *path;
+	struct sk_buff *segs, *next;
+	u32 hash = 0;
+
+	if (unlikely(!conf->enabled)) {
+		l2vpn_drop(drops, skb, L2VPN_A_DROP_PW_DOWN);
+		return;
+	}
+	if (conf->ip && !l2vpn_interworking_from_ac(pw->fwd, skb))
+		return;
+
+	/* Sequence numbers need all flows on one path. */
+	if (conf->sequencing)
+		hash = hash_32(pw->id, 32);
+	else if (conf->flow_label_tx || l2vpn_path_wants_hash(conf->tunnel))
+		hash = skb_get_hash(skb);
+
+	path = l2vpn_path_select(conf->tunnel, hash);
+	if (unlikely(!path)) {
+		l2vpn_drop(drops, skb, L2VPN_A_DROP_NO_PATH);
+		return;
+	}
+
+	/* The MPLS segmenter cannot find its way through a pseudowire, so
+	 * segment first.
+	 */
+	if (skb_is_gso(skb)) {
+		segs = skb_gso_segment(skb, NETIF_F_SG);
+		if (IS_ERR(segs)) {
+			l2vpn_drop(drops, skb, L2VPN_A_DROP_OFFLOAD);
+			return;
+		}
+		if (segs) {
+			consume_skb(skb);
+			skb = segs;
+		} else {
+			skb_gso_reset(skb);
+		}
+	}
+
+	skb_list_walk_safe(skb, skb, next) {
+		skb_mark_not_on_list(skb);
+		l2vpn_xmit_one(pw, conf, path, skb, hash);
+	}
+}
+
+static unsigned int l2vpn_take_control_word(struct l2vpn_pw *pw,
+					    const struct l2vpn_pw_conf *conf,
+					    struct sk_buff *skb, u32 word)
+{
+	unsigned int len = FIELD_GET(L2VPN_CW_LENGTH, word);
+
+	switch (FIELD_GET(L2VPN_CW_KIND, word)) {
+	case L2VPN_CW_KIND_DATA:
+		break;
+	case L2VPN_CW_KIND_CHANNEL:
+		return L2VPN_A_DROP_ASSOCIATED_CHANNEL;
+	default:
+		return L2VPN_A_DROP_CONTROL_WORD;
+	}
+	if (unlikely(word & L2VPN_CW_FRAGMENT))
+		return L2VPN_A_DROP_FRAGMENT;
+
+	/* On a longer packet these bits are reserved (RFC 4448, section 4.6). */
+	if (len && skb->len + L2VPN_CW_LEN < L2VPN_CW_SHORT) {
+		if (len < L2VPN_CW_LEN || len - L2VPN_CW_LEN > skb->len)
+			return L2VPN_A_DROP_TRUNCATED;
+		if (pskb_trim(skb, len - L2VPN_CW_LEN))
+			return L2VPN_A_DROP_NO_MEMORY;
+	}
+
+	if (conf->sequencing &&
+	    !l2vpn_sequence_accept(pw, FIELD_GET(L2VPN_CW_SEQUENCE, word)))
+		return L2VPN_A_DROP_OUT_OF_ORDER;
+	return 0;
+}
+
+/* Pulls all up to the payload. The pseudowire label is at @offset. */
+static unsigned int l2vpn_pull_header(struct l2vpn_pw *pw,
+				      const struct l2vpn_pw_conf *conf,
+				      struct sk_buff *skb, unsigned int offset)
+{
+	unsigned int len;
+	__be32 *word;
+	u32 lse;
+
+	len = offset +
+	      l2vpn_header_len(conf->flow_label_rx, conf->control_word);
+	if (unlikely(!pskb_may_pull(skb, len)))
+		return L2VPN_A_DROP_TRUNCATED;
+	word = (__be32 *)(skb->data + offset);
+	__skb_pull(skb, len);
+
+	/* Only a checksum that is still to be made says anything about the
+	 * payload, and only if it starts there.
+	 */
+	if (skb->ip_summed != CHECKSUM_PARTIAL ||
+	    skb_checksum_start_offset(skb) < 0)
+		skb->ip_summed = CHECKSUM_NONE;
+
+	lse = ntohl(*word++);
+	if (conf->flow_label_rx) {
+		if (unlikely(lse & MPLS_LS_S_MASK))
+			return L2VPN_A_DROP_LABEL_STACK;
+		lse = ntohl(*word++);
+	}
+	if (unlikely(!(lse & MPLS_LS_S_MASK) ||
+		     l2vpn_lse_label(lse) < L2VPN_LABEL_MIN))
+		return L2VPN_A_DROP_LABEL_STACK;
+
+	if (!conf->control_word)
+		return 0;
+	return l2vpn_take_control_word(pw, conf, skb, ntohl(*word));
+}
+
+/* Moves the outermost tag, if there is one, from the data to the metadata, as
+ * a NIC would. skb->data is behind the Ethernet header.
+ */
+static unsigned int l2vpn_untag(struct sk_buff **pskb)
+{
+	__vlan_hwaccel_clear_tag(*pskb);
+	if (!eth_type_vlan((*pskb)->protocol))
+		return 0;
+	*pskb = skb_vlan_untag(*pskb);
+	return *pskb ? 0 : L2VPN_A_DROP_TRUNCATED;
+}
+
+/* Makes the payload look like a frame that a port has just received. */
+static unsigned int l2vpn_parse_frame(const struct l2vpn_pw_conf *conf,
+				      struct sk_buff **pskb)
+{
+	struct sk_buff *skb = *pskb;
+	unsigned int reason;
+
+	if (unlikely(!pskb_may_pull(skb, ETH_HLEN)))
+		return L2VPN_A_DROP_TRUNCATED;
+	skb->protocol = eth_type_trans(skb, skb->dev);
+	skb_reset_network_header(skb);
+	skb_reset_mac_len(skb);
+
+	reason = l2vpn_untag(pskb);
+	if (!reason && conf->tagged) {
+		skb = *pskb;
+		if (!skb_vlan_tag_present(skb))
+			return L2VPN_A_DROP_MISSING_TAG;
+		skb->priority = skb_vlan_tag_get_prio(skb);
+		reason = l2vpn_untag(pskb);
+	}
+	if (!reason)
+		__skb_push(*pskb, ETH_HLEN);
+	return reason;
+}
+
+/**
+ * l2vpn_pw_rcv - take a packet from the core
+ * @pw: the pseudowire whose label it has
+ * @skb: the packet, which may be shared, and is consumed
+ * @offset: where that label is
+ * @transport: how it came
+ * @source: its outer source address, or NULL if it has none
+ */
+void l2vpn_pw_rcv(struct l2vpn_pw *pw, struct sk_buff *skb, unsigned int offset,
+		  enum l2vpn_transport transport,
+		  const struct l2vpn_addr *source)
+{
+	const struct l2vpn_pw_conf *conf = rcu_dereference(pw->conf);
+	struct l2vpn_forwarder *fwd = pw->fwd;
+	struct pcpu_sw_netstats *stats;
+	unsigned int reason, len;
+
+	reason = L2VPN_A_DROP_WRONG_SOURCE;
+	if (unlikely(
+		    transport != conf->tunnel->transport ||
+		    (source && !l2vpn_addr_equal(source, &conf->tunnel->peer))))
+		goto drop;
+	reason = L2VPN_A_DROP_PW_DOWN;
+	if (unlikely(!conf->enabled || !netif_running(fwd->dev)))
+		goto drop;
+	reason = L2VPN_A_DROP_NO_MEMORY;
+	skb = skb_share_check(skb, GFP_ATOMIC);
+	if (unlikely(!skb))
+		goto drop;
+
+	reason = l2vpn_pull_header(pw, conf, skb, offset);
+	if (unlikely(reason))
+		goto drop;
+
+	len = skb->len;
+	skb_scrub_packet(skb, true);
+	skb_clear_hash(skb);
+	skb->encapsulation = 0;
+	skb->priority = 0;
+	skb->dev = fwd->dev;
+	if (skb->ip_summed == CHECKSUM_NONE)
+		skb_reset_transport_header(skb);
+	reason = conf->ip ? l2vpn_interworking_to_ac(fwd, skb) :
+			    l2vpn_parse_frame(conf, &skb);
+	if (unlikely(reason))
+		goto drop;
+
+	stats = this_cpu_ptr(pw->stats);
+	u64_stats_update_begin(&stats->syncp);
+	u64_stats_inc(&stats->rx_packets);
+	u64_stats_add(&stats->rx_bytes, len);
+	u64_stats_update_end(&stats->syncp);
+
+	l2vpn_forwarder_from_pw(fwd, skb);
+	return;
+
+drop:
+	l2vpn_drop(fwd->drops, skb, reason);
+}

@@ -1,0 +1,63 @@
+// SPDX-License-Identifier: GPL-2.0
+
+#include "label.h"
+
+/* One for each LSP that ends here, with room for nested ones. */
+#define L2VPN_MAX_EXPLICIT_NULLS 4
+
+int l2vpn_label_bind(struct l2vpn_net *ln, u32 label, struct l2vpn_pw *pw,
+		     struct netlink_ext_ack *extack)
+{
+	int err;
+
+	if (!label)
+		return 0;
+
+	err = xa_insert(&ln->labels, label, pw, GFP_KERNEL_ACCOUNT);
+	if (err == -EBUSY) {
+		NL_SET_ERR_MSG(extack, "The local label is in use");
+		return -EADDRINUSE;
+	}
+	return err;
+}
+
+void l2vpn_label_unbind(struct l2vpn_net *ln, u32 label)
+{
+	if (label)
+		xa_erase(&ln->labels, label);
+}
+
+/**
+ * l2vpn_label_demux - find the pseudowire that a labelled packet is for
+ * @ln: the namespace in which it arrived
+ * @skb: the packet, which may be shared and is not changed
+ * @offset: where the label stack starts; moved to the pseudowire's label
+ *
+ * Return: the pseudowire, or NULL if the packet is not ours.
+ */
+struct l2vpn_pw *l2vpn_label_demux(struct l2vpn_net *ln,
+				   const struct sk_buff *skb,
+				   unsigned int *offset)
+{
+	unsigned int nulls;
+
+	for (nulls = 0; nulls <= L2VPN_MAX_EXPLICIT_NULLS; nulls++) {
+		const __be32 *entry;
+		u32 lse, label;
+		__be32 copy;
+
+		entry = skb_header_pointer(skb, *offset, MPLS_HLEN, &copy);
+		if (!entry)
+			break;
+		lse = ntohl(*entry);
+		label = l2vpn_lse_label(lse);
+
+		if (label != MPLS_LABEL_IPV4NULL &&
+		    label != MPLS_LABEL_IPV6NULL)
+			return xa_load(&ln->labels, label);
+		if (lse & MPLS_LS_S_MASK)
+			break;
+		*offset += MPLS_HLEN;
+	}
+	return NULL;
+}

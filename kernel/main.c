@@ -1,0 +1,132 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Layer 2 VPN provider edge: module and namespace life cycle. */
+
+#include <linux/module.h>
+#include <linux/rtnetlink.h>
+#include <net/genetlink.h>
+#include <net/netns/generic.h>
+
+#include "core.h"
+#include "forwarder.h"
+#include "main.h"
+#include "netlink.h"
+#include "port.h"
+#include "pw.h"
+#include "tunnel.h"
+
+static unsigned int l2vpn_net_id __read_mostly;
+
+struct l2vpn_net *l2vpn_net(const struct net *net)
+{
+	return net_generic(net, l2vpn_net_id);
+}
+
+static int __net_init l2vpn_net_init(struct net *net)
+{
+	struct l2vpn_net *ln = l2vpn_net(net);
+
+	ln->net = net;
+	xa_init(&ln->labels);
+	xa_init(&ln->cores);
+	xa_init(&ln->tunnels);
+	xa_init(&ln->pws);
+	ln->drops = alloc_percpu(struct l2vpn_drops);
+	return ln->drops ? 0 : -ENOMEM;
+}
+
+/* Runs a grace period ahead of the exit, while the devices exist. */
+static void __net_exit l2vpn_net_pre_exit(struct net *net)
+{
+	struct l2vpn_net *ln = l2vpn_net(net);
+	struct l2vpn_tunnel *tunnel;
+	struct l2vpn_core *core;
+	struct l2vpn_pw *pw;
+	unsigned long id;
+
+	rtnl_lock();
+	xa_for_each(&ln->cores, id, core)
+		l2vpn_core_del(core, L2VPN_DEL_REASON_DEVICE_GONE);
+	xa_for_each(&ln->pws, id, pw)
+		l2vpn_pw_del(pw, L2VPN_DEL_REASON_DEVICE_GONE);
+	xa_for_each(&ln->tunnels, id, tunnel)
+		l2vpn_tunnel_del(tunnel);
+	rtnl_unlock();
+}
+
+static void __net_exit l2vpn_net_exit_batch(struct list_head *nets)
+{
+	struct net *net;
+
+	/* Tunnels give their routes back from RCU callbacks, and those must
+	 * not outlive the namespace's routing state, or the module.
+	 */
+	rcu_barrier();
+	list_for_each_entry(net, nets, exit_list)
+		free_percpu(l2vpn_net(net)->drops);
+}
+
+static struct pernet_operations l2vpn_net_ops = {
+	.init = l2vpn_net_init,
+	.pre_exit = l2vpn_net_pre_exit,
+	.exit_batch = l2vpn_net_exit_batch,
+	.id = &l2vpn_net_id,
+	.size = sizeof(struct l2vpn_net),
+};
+
+static int l2vpn_device_event(struct notifier_block *nb, unsigned long event,
+			      void *ptr)
+{
+	struct net_device *dev = netdev_notifier_info_to_dev(ptr);
+
+	l2vpn_port_event(dev, event);
+	l2vpn_core_event(dev, event);
+	return NOTIFY_DONE;
+}
+
+static struct notifier_block l2vpn_device_notifier = {
+	.notifier_call = l2vpn_device_event,
+};
+
+static int __init l2vpn_init(void)
+{
+	int err;
+
+	err = register_pernet_subsys(&l2vpn_net_ops);
+	if (err)
+		return err;
+	err = register_netdevice_notifier(&l2vpn_device_notifier);
+	if (err)
+		goto err_pernet;
+	err = rtnl_link_register(&l2vpn_pw_link_ops);
+	if (err)
+		goto err_notifier;
+	/* Last, since its arrival tells the daemon that all is ready. */
+	err = l2vpn_nl_register();
+	if (err)
+		goto err_link;
+	return 0;
+
+err_link:
+	rtnl_link_unregister(&l2vpn_pw_link_ops);
+err_notifier:
+	unregister_netdevice_notifier(&l2vpn_device_notifier);
+err_pernet:
+	unregister_pernet_subsys(&l2vpn_net_ops);
+	return err;
+}
+
+static void __exit l2vpn_exit(void)
+{
+	l2vpn_nl_unregister();
+	rtnl_link_unregister(&l2vpn_pw_link_ops);
+	unregister_netdevice_notifier(&l2vpn_device_notifier);
+	unregister_pernet_subsys(&l2vpn_net_ops);
+}
+
+module_init(l2vpn_init);
+module_exit(l2vpn_exit);
+
+MODULE_DESCRIPTION("Layer 2 VPN provider edge: MPLS pseudowires");
+MODULE_LICENSE("GPL");
+MODULE_ALIAS_RTNL_LINK("pw");
+MODULE_ALIAS_GENL_FAMILY(L2VPN_FAMILY_NAME);

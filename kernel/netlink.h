@@ -1,0 +1,64 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The generic netlink family, as Documentation/netlink/l2vpn.yaml describes
+ * it. netlink.c has the family, core interfaces and statistics; tunnels and
+ * pseudowires have a file each. Every handler runs under RTNL.
+ */
+#ifndef _L2VPN_NETLINK_H
+#define _L2VPN_NETLINK_H
+
+#include <net/genetlink.h>
+
+#include "main.h"
+
+struct l2vpn_pw;
+struct l2vpn_tunnel;
+
+int l2vpn_nl_register(void);
+void l2vpn_nl_unregister(void);
+
+/* Notifications */
+void l2vpn_nl_core_added(struct net_device *dev);
+void l2vpn_nl_core_deleted(struct net_device *dev,
+			   enum l2vpn_del_reason reason);
+void l2vpn_nl_tunnel_changed(struct l2vpn_tunnel *tunnel);
+void l2vpn_nl_tunnel_deleted(struct l2vpn_tunnel *tunnel);
+void l2vpn_nl_pw_changed(struct l2vpn_pw *pw);
+void l2vpn_nl_pw_deleted(struct l2vpn_pw *pw, enum l2vpn_del_reason reason);
+
+/* The rest is shared among the netlink files. */
+
+/* Writes the attributes of one object. */
+typedef int l2vpn_nl_fill_t(struct sk_buff *msg, void *object);
+
+int l2vpn_nl_reply(struct genl_info *info, l2vpn_nl_fill_t *fill, void *object);
+int l2vpn_nl_dump(struct sk_buff *msg, struct netlink_callback *cb, u8 cmd,
+		  struct xarray *table, l2vpn_nl_fill_t *fill);
+void l2vpn_nl_notify(struct net *net, u8 cmd, l2vpn_nl_fill_t *fill,
+		     void *object);
+void l2vpn_nl_notify_del(struct net *net, u8 cmd, u32 key, int reason_attr,
+			 enum l2vpn_del_reason reason);
+
+/* These look up what the request's attribute @attr names. */
+void *l2vpn_nl_object(struct genl_info *info, int attr, struct xarray *table);
+struct l2vpn_forwarder *l2vpn_nl_forwarder(struct genl_info *info, int attr);
+
+static inline struct l2vpn_net *l2vpn_nl_net(struct genl_info *info)
+{
+	return l2vpn_net(genl_info_net(info));
+}
+
+extern const struct nla_policy l2vpn_tunnel_policy[L2VPN_A_TUNNEL_FRAGMENT + 1];
+int l2vpn_nl_tunnel_new(struct sk_buff *skb, struct genl_info *info);
+int l2vpn_nl_tunnel_set(struct sk_buff *skb, struct genl_info *info);
+int l2vpn_nl_tunnel_get(struct sk_buff *skb, struct genl_info *info);
+int l2vpn_nl_tunnel_dump(struct sk_buff *msg, struct netlink_callback *cb);
+int l2vpn_nl_tunnel_del(struct sk_buff *skb, struct genl_info *info);
+
+extern const struct nla_policy l2vpn_pw_policy[L2VPN_A_PW_TRAFFIC_CLASS + 1];
+int l2vpn_nl_pw_new(struct sk_buff *skb, struct genl_info *info);
+int l2vpn_nl_pw_set(struct sk_buff *skb, struct genl_info *info);
+int l2vpn_nl_pw_get(struct sk_buff *skb, struct genl_info *info);
+int l2vpn_nl_pw_dump(struct sk_buff *msg, struct netlink_callback *cb);
+int l2vpn_nl_pw_del(struct sk_buff *skb, struct genl_info *info);
+
+#endif /* _L2VPN_NETLINK_H */

@@ -1,0 +1,161 @@
+// SPDX-License-Identifier: GPL-2.0
+
+#include <linux/if_arp.h>
+#include <linux/if_vlan.h>
+#include <linux/rtnetlink.h>
+
+#include "core.h"
+#include "forwarder.h"
+#include "port.h"
+
+static rx_handler_result_t l2vpn_port_rcv(struct sk_buff **pskb)
+{
+	struct sk_buff *skb = *pskb;
+	struct l2vpn_port *port;
+
+	if (unlikely(skb->pkt_type == PACKET_LOOPBACK))
+		return RX_HANDLER_PASS;
+
+	port = rcu_dereference(skb->dev->rx_handler_data);
+	skb = skb_share_check(skb, GFP_ATOMIC);
+	if (unlikely(!skb)) {
+		l2vpn_drop(port->fwd->drops, NULL, L2VPN_A_DROP_NO_MEMORY);
+		return RX_HANDLER_CONSUMED;
+	}
+
+	skb_forward_csum(skb);
+	skb_push(skb, ETH_HLEN);
+	l2vpn_forwarder_from_port(port->fwd, skb);
+	return RX_HANDLER_CONSUMED;
+}
+
+/* RFC 4448, section 4.4.2. Up to two VLAN tags come on top of the MTU: one in
+ * the skb's metadata, one in its data.
+ */
+static bool l2vpn_port_fits(const struct net_device *dev,
+			    const struct sk_buff *skb)
+{
+	unsigned int max = READ_ONCE(dev->mtu) + ETH_HLEN;
+
+	if (eth_type_vlan(skb->protocol))
+		max += VLAN_HLEN;
+	return skb->len <= max || skb_is_gso(skb);
+}
+
+void l2vpn_port_xmit(const struct l2vpn_port *port, struct sk_buff *skb)
+{
+	struct l2vpn_drops __percpu *drops = port->fwd->drops;
+	struct net_device *dev = port->dev;
+	int err;
+
+	if (unlikely(!netif_running(dev) || !netif_carrier_ok(dev))) {
+		l2vpn_drop(drops, skb, L2VPN_A_DROP_AC_DOWN);
+		return;
+	}
+	if (unlikely(!l2vpn_port_fits(dev, skb))) {
+		l2vpn_drop(drops, skb, L2VPN_A_DROP_AC_MTU);
+		return;
+	}
+
+	skb->dev = dev;
+	err = dev_queue_xmit(skb);
+	if (unlikely(net_xmit_eval(err)))
+		l2vpn_drop(drops, NULL, L2VPN_A_DROP_AC_TX);
+}
+
+bool l2vpn_is_port(const struct net_device *dev)
+{
+	return rcu_access_pointer(dev->rx_handler) == l2vpn_port_rcv;
+}
+
+static int l2vpn_port_check(struct l2vpn_forwarder *fwd, struct net_device *dev,
+			    struct netlink_ext_ack *extack)
+{
+	if (dev->type != ARPHRD_ETHER || dev->addr_len != ETH_ALEN ||
+	    l2vpn_is_forwarder(dev)) {
+		NL_SET_ERR_MSG(extack, "Not an Ethernet port or VLAN");
+		return -EINVAL;
+	}
+	if (l2vpn_core_find(l2vpn_net(dev_net(dev)), dev->ifindex)) {
+		NL_SET_ERR_MSG(extack, "The device is a core interface");
+		return -EBUSY;
+	}
+	if (netdev_is_rx_handler_busy(dev)) {
+		NL_SET_ERR_MSG(extack,
+			       "Another driver takes the device's frames");
+		return -EBUSY;
+	}
+	if (rtnl_dereference(fwd->port)) {
+		NL_SET_ERR_MSG(extack,
+			       "A pw device takes one attachment circuit");
+		return -EBUSY;
+	}
+	return 0;
+}
+
+int l2vpn_port_add(struct net_device *master, struct net_device *dev,
+		   struct netlink_ext_ack *extack)
+{
+	struct l2vpn_forwarder *fwd = netdev_priv(master);
+	struct l2vpn_port *port;
+	int err;
+
+	err = l2vpn_port_check(fwd, dev, extack);
+	if (err)
+		return err;
+
+	port = kzalloc(sizeof(*port), GFP_KERNEL_ACCOUNT);
+	if (!port)
+		return -ENOMEM;
+	port->dev = dev;
+	port->fwd = fwd;
+
+	err = dev_set_promiscuity(dev, 1);
+	if (err)
+		goto err_free;
+	err = netdev_master_upper_dev_link(dev, master, NULL, NULL, extack);
+	if (err)
+		goto err_promisc;
+	err = netdev_rx_handler_register(dev, l2vpn_port_rcv, port);
+	if (err)
+		goto err_unlink;
+
+	/* LRO merges frames in ways that cannot be undone. */
+	dev_disable_lro(dev);
+	netdev_set_rx_headroom(dev, master->needed_headroom);
+	l2vpn_interworking_forget(&fwd->interworking);
+	rcu_assign_pointer(fwd->port, port);
+	return 0;
+
+err_unlink:
+	netdev_upper_dev_unlink(dev, master);
+err_promisc:
+	dev_set_promiscuity(dev, -1);
+err_free:
+	kfree(port);
+	return err;
+}
+
+int l2vpn_port_del(struct net_device *master, struct net_device *dev)
+{
+	struct l2vpn_forwarder *fwd = netdev_priv(master);
+	struct l2vpn_port *port = rtnl_dereference(fwd->port);
+
+	if (!port || port->dev != dev)
+		return -EINVAL;
+
+	RCU_INIT_POINTER(fwd->port, NULL);
+	netdev_rx_handler_unregister(dev);
+	l2vpn_interworking_forget(&fwd->interworking);
+	netdev_reset_rx_headroom(dev);
+	netdev_upper_dev_unlink(dev, master);
+	dev_set_promiscuity(dev, -1);
+	kfree_rcu(port, rcu);
+	return 0;
+}
+
+void l2vpn_port_event(struct net_device *dev, unsigned long event)
+{
+	if (event == NETDEV_UNREGISTER && l2vpn_is_port(dev))
+		l2vpn_port_del(netdev_master_upper_dev_get(dev), dev);
+}

@@ -1,0 +1,60 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Pseudowires. The namespace owns them, and each goes away with its service
+ * device. pw.c has their life cycle, encap.c their packet path.
+ */
+#ifndef _L2VPN_PW_H
+#define _L2VPN_PW_H
+
+#include <linux/u64_stats_sync.h>
+
+#include "main.h"
+#include "tunnel.h"
+
+struct l2vpn_forwarder;
+
+/* Never changed, only replaced, so a packet sees one whole configuration. */
+struct l2vpn_pw_conf {
+	struct l2vpn_tunnel *tunnel;
+	u32 local_label; /* 0 if there is none */
+	u32 remote_label; /* likewise */
+	u16 vlan_id;
+	u8 ttl;
+	u8 traffic_class;
+	bool enabled;
+	bool ip;
+	bool tagged;
+	bool control_word;
+	bool sequencing;
+	bool flow_label_tx;
+	bool flow_label_rx;
+	struct rcu_head rcu;
+};
+
+struct l2vpn_pw {
+	struct l2vpn_pw_conf __rcu *conf;
+	struct l2vpn_forwarder *fwd;
+	struct pcpu_sw_netstats __percpu *stats;
+	u32 id;
+
+	/* The packet path writes these, but only with sequencing. */
+	atomic_t tx_sequence; /* the next to send */
+	u16 rx_sequence; /* the next expected */
+	u16 rx_misordered; /* packets dropped in a row */
+
+	struct rcu_head rcu;
+};
+
+/* These two copy @conf. A @tx_sequence of 0 asks for no particular number. */
+int l2vpn_pw_add(struct l2vpn_forwarder *fwd, u32 id,
+		 const struct l2vpn_pw_conf *conf, u16 tx_sequence,
+		 struct netlink_ext_ack *extack);
+int l2vpn_pw_set(struct l2vpn_pw *pw, const struct l2vpn_pw_conf *conf,
+		 u16 tx_sequence, struct netlink_ext_ack *extack);
+void l2vpn_pw_del(struct l2vpn_pw *pw, enum l2vpn_del_reason reason);
+
+void l2vpn_pw_xmit(struct l2vpn_pw *pw, struct sk_buff *skb);
+void l2vpn_pw_rcv(struct l2vpn_pw *pw, struct sk_buff *skb, unsigned int offset,
+		  enum l2vpn_transport transport,
+		  const struct l2vpn_addr *source);
+
+#endif /* _L2VPN_PW_H */

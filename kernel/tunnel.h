@@ -1,0 +1,51 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Tunnels: one for each remote provider edge and transport, shared by the
+ * pseudowires that go there. The namespace owns them.
+ */
+#ifndef _L2VPN_TUNNEL_H
+#define _L2VPN_TUNNEL_H
+
+#include "addr.h"
+#include "main.h"
+
+struct l2vpn_paths;
+
+/* The label to push when the route to the peer has this next hop. */
+struct l2vpn_hop {
+	struct l2vpn_addr gateway;
+	int ifindex;
+	u32 label;
+};
+
+/* Never changed, only replaced. */
+struct l2vpn_tunnel_conf {
+	struct rcu_head rcu;
+	struct l2vpn_addr source; /* AF_UNSPEC to take the route's */
+	bool unlabeled;
+	bool fragment;
+	unsigned int n_hops;
+	struct l2vpn_hop hops[];
+};
+
+struct l2vpn_tunnel {
+	struct l2vpn_paths __rcu *paths; /* a cache, kept by path.c */
+	struct l2vpn_net *ln;
+	enum l2vpn_transport transport;
+	struct l2vpn_addr peer;
+	struct l2vpn_tunnel_conf __rcu *conf;
+	u32 id;
+	unsigned int users; /* pseudowires */
+	struct rcu_head rcu;
+};
+
+/* These two own @conf from then on, unless they fail. */
+int l2vpn_tunnel_add(struct l2vpn_net *ln, u32 id,
+		     enum l2vpn_transport transport,
+		     const struct l2vpn_addr *peer,
+		     struct l2vpn_tunnel_conf *conf,
+		     struct netlink_ext_ack *extack);
+void l2vpn_tunnel_set(struct l2vpn_tunnel *tunnel,
+		      struct l2vpn_tunnel_conf *conf);
+void l2vpn_tunnel_del(struct l2vpn_tunnel *tunnel);
+
+#endif /* _L2VPN_TUNNEL_H */
