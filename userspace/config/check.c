@@ -1,0 +1,361 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The rules that span several keys, or several services. */
+
+#include <errno.h>
+
+#include "config/schema.h"
+#include "lib/hash.h"
+
+/* Something that only one part of the configuration can have. */
+struct claim {
+	struct hash_node hash;
+	const struct node *node;
+};
+
+enum claim_kind {
+	CLAIM_DEVICE, /* a service device, core interface or circuit */
+	CLAIM_WHOLE_PORT,
+	CLAIM_VLAN_PORT,
+	CLAIM_NEIGHBOR,
+	CLAIM_LABEL,
+	CLAIM_PW_ID,
+	CLAIM_FORWARDER,
+	CLAIM_ELIGIBLE,
+};
+
+struct checker {
+	struct tree *tree;
+	struct config *config;
+	struct hash claims;
+	struct buf key;
+};
+
+/* Starts the key for the next claim() or claimed(). */
+static struct buf *claim_key(struct checker *c, enum claim_kind kind,
+			     const void *bytes, size_t len)
+{
+	c->key.len = 0;
+	buf_u8(&c->key, kind);
+	buf_put(&c->key, bytes, len);
+	return &c->key;
+}
+
+static const struct node *claimed(struct checker *c)
+{
+	const struct claim *claim;
+
+	claim = hash_find(&c->claims, c->key.data, c->key.len, struct claim,
+			  hash);
+	return claim ? claim->node : NULL;
+}
+
+/* @what names the thing in the error, or is NULL if sharing it is none. */
+static void claim(struct checker *c, const struct node *node, const char *what)
+{
+	const struct node *first = claimed(c);
+	struct claim *claim;
+
+	if (first && what)
+		tree_error(c->tree, node, "%s is used twice, first on line %u",
+			   what, first->line);
+	if (first)
+		return;
+	claim = obstack_alloc(&c->tree->memory, sizeof(*claim));
+	claim->node = node;
+	hash_add(&c->claims, &claim->hash,
+		 obstack_copy(&c->tree->memory, c->key.data, c->key.len),
+		 c->key.len);
+}
+
+static void claim_device(struct checker *c, const struct node *node,
+			 const char *name)
+{
+	claim_key(c, CLAIM_DEVICE, name, strlen(name));
+	claim(c, node, textf("'%s'", name).s);
+}
+
+/* Blames @key in @mapping if @wrong. */
+static void refuse(struct checker *c, bool wrong, const struct node *mapping,
+		   const char *key, const char *cause)
+{
+	if (wrong)
+		tree_error(c->tree, node_value(mapping, key), "%s", cause);
+}
+
+static void check_core(struct checker *c, const struct core_config *core)
+{
+	const struct node *list = node_value(core->node, "interfaces");
+
+	for (size_t i = 0; i < core->interfaces.count; i++)
+		claim_device(c, node_list_item(list, i),
+			     core->interfaces.items[i].s);
+	refuse(c, core->label_range.min > core->label_range.max,
+	       core->label_range.node, "min", "'min' is above 'max'");
+}
+
+static void read_password(struct checker *c, struct ldp_neighbor_config *n)
+{
+	const struct node *at = node_value(n->node, "password-file");
+	const struct config_source *source = c->tree->source;
+	struct buf path = {}, text = {};
+	int err;
+
+	/* Made absolute, so that the printed configuration reads back anywhere. */
+	if (n->password_file[0] != '/') {
+		char *base = source->directory ? xstrdup(source->directory) :
+						 config_directory(source->name);
+
+		buf_printf(&path, "%s/%s", base, n->password_file);
+		n->password_file =
+			obstack_copy0(&c->config->memory, path.data, path.len);
+		free(base);
+	}
+
+	err = buf_read_file(&text, n->password_file, CONFIG_PASSWORD_MAX + 2);
+	while (text.len && (text.data[text.len - 1] == '\n' ||
+			    text.data[text.len - 1] == '\r'))
+		text.len--;
+	if (err && err != -EFBIG)
+		tree_error(c->tree, at, "cannot read the password file: %s",
+			   strerror(-err));
+	else if (err || !text.len || text.len > CONFIG_PASSWORD_MAX ||
+		 strcspn(buf_string(&text), "\n") != text.len)
+		tree_error(
+			c->tree, at,
+			"the password file must hold one line of 1 to %d bytes",
+			CONFIG_PASSWORD_MAX);
+	else
+		n->password =
+			obstack_copy0(&c->config->memory, text.data, text.len);
+	buf_free(&path);
+	buf_free(&text);
+}
+
+static void reveal_password(struct checker *c, struct ldp_neighbor_config *n)
+{
+	const struct config *running = c->tree->source->running;
+
+	for (size_t i = 0; running && i < running->ldp.neighbors.count; i++) {
+		const struct ldp_neighbor_config *old =
+			&running->ldp.neighbors.items[i];
+
+		if (old->password && same_bytes(&old->address, &n->address)) {
+			n->password = obstack_copy0(&c->config->memory,
+						    old->password,
+						    strlen(old->password));
+			return;
+		}
+	}
+	refuse(c, !c->tree->source->keep_hidden, n->node, "password",
+	       CONFIG_HIDDEN
+	       " keeps the running password, and this neighbor has none; write the password");
+}
+
+static void check_ldp_address(struct checker *c, const struct node *at,
+			      const struct addr *addr)
+{
+	if (!config_transport_address(c->config, addr->family))
+		tree_error(
+			c->tree, at,
+			"LDP over %s needs such an address in 'ldp.transport-addresses'",
+			family_name(addr->family));
+}
+
+static void check_ldp(struct checker *c, const struct ldp_config *ldp)
+{
+	const struct addr *transport = ldp->transport_addresses.items;
+	size_t count = ldp->transport_addresses.count;
+
+	refuse(c,
+	       count > 2 || (count == 2 &&
+			     transport[0].family == transport[1].family),
+	       ldp->node, "transport-addresses",
+	       "there can be one transport address for IPv4 and one for IPv6");
+
+	array_for_each(n, &ldp->neighbors) {
+		claim_key(c, CLAIM_NEIGHBOR, &n->address, sizeof(n->address));
+		claim(c, n->node,
+		      textf("neighbor %s", prefix_text(&n->address).s).s);
+		check_ldp_address(c, n->node, &n->address.addr);
+
+		if (n->password && n->password_file)
+			refuse(c, true, n->node, "password-file",
+			       "give 'password' or 'password-file', not both");
+		else if (n->password_file)
+			read_password(c, n);
+		else if (n->password && !strcmp(n->password, CONFIG_HIDDEN))
+			reveal_password(c, n);
+	}
+}
+
+static void check_attachment(struct checker *c,
+			     const struct attachment_config *a)
+{
+	const struct node *other;
+
+	claim_device(c, a->node, config_attachment_text(a).s);
+
+	/* A whole port promises to carry every VLAN. */
+	claim_key(c, a->vlan ? CLAIM_WHOLE_PORT : CLAIM_VLAN_PORT, &a->port,
+		  sizeof(a->port));
+	other = claimed(c);
+	if (other)
+		tree_error(
+			c->tree, a->node,
+			"'%s' is used twice, as a whole port and for a VLAN, first on line %u",
+			a->port.s, other->line);
+	claim_key(c, a->vlan ? CLAIM_VLAN_PORT : CLAIM_WHOLE_PORT, &a->port,
+		  sizeof(a->port));
+	claim(c, a->node, NULL);
+}
+
+static void check_peer(struct checker *c, const struct service_config *s,
+		       const struct peer_config *peer)
+{
+	const struct addr *own =
+		config_transport_address(c->config, peer->address.family);
+	bool eligible = !s->eligible_peers.count;
+
+	refuse(c, own && addr_equal(own, &peer->address), peer->node, "address",
+	       "the peer is this router itself");
+	array_for_each(prefix, &s->eligible_peers)
+		eligible |= prefix_contains(prefix, &peer->address);
+	refuse(c, !eligible, peer->node, "address",
+	       "the peer is not among the service's 'eligible-peers'");
+
+	if (s->signaling != SIGNALING_STATIC) {
+		check_ldp_address(c, peer->node, &peer->address);
+		refuse(c, peer->local_label || peer->remote_label, peer->node,
+		       peer->local_label ? "local-label" : "remote-label",
+		       "labels are set only with 'signaling: static'");
+	} else if (peer->local_label && peer->remote_label) {
+		claim_key(c, CLAIM_LABEL, &peer->local_label,
+			  sizeof(peer->local_label));
+		claim(c, node_value(peer->node, "local-label"),
+		      textf("local label %u", peer->local_label).s);
+	} else {
+		tree_error(
+			c->tree, peer->node,
+			"a static peer needs 'local-label' and 'remote-label'");
+	}
+
+	refuse(c,
+	       s->fragment && s->transport == L2VPN_TRANSPORT_GRE &&
+		       peer->address.family == AF_INET6,
+	       s->node, "fragment",
+	       "GRE over IPv6 cannot be fragmented; use 'transport: udp'");
+}
+
+/* How the service is known to LDP. */
+static void check_pw_name(struct checker *c, const struct service_config *s)
+{
+	struct pw_name name = config_pw_name(s);
+	size_t len = s->vpn_id.len + s->agi.len + s->saii.len + s->taii.len;
+	struct buf *key;
+
+	refuse(c, !c->config->ldp.enabled, s->node, "signaling",
+	       "the service needs LDP, which is not enabled");
+	refuse(c, !s->pw_id && !len, s->node, "pw-id",
+	       "the service needs 'pw-id', or else 'vpn-id', 'saii' and 'taii'");
+	refuse(c, s->pw_id && len, s->node, "pw-id",
+	       "'pw-id' does not go with 'vpn-id', 'agi', 'saii' or 'taii'");
+	refuse(c, s->vpn_id.len && s->agi.len, s->node, "agi",
+	       "give 'vpn-id' or 'agi', not both");
+	refuse(c, len > PW_AI_TOTAL_MAX, s->node, "saii",
+	       "'agi', 'saii' and 'taii' can have 249 bytes together");
+	refuse(c, s->pw_id && !s->peers.count && s->eligible_peers.count,
+	       s->node, "pw-id",
+	       "'pw-id' needs 'peers'; to wait for a caller, use 'saii'");
+	refuse(c, !s->status_tlv && !s->label_withdraw, s->node,
+	       "label-withdraw",
+	       "without 'status-tlv', status needs 'label-withdraw'");
+	for (size_t i = 0; i < s->eligible_peers.count; i++)
+		check_ldp_address(
+			c,
+			node_list_item(node_value(s->node, "eligible-peers"),
+				       i),
+			&s->eligible_peers.items[i].addr);
+
+	if (s->pw_id && s->peers.count) {
+		key = claim_key(c, CLAIM_PW_ID, &s->pw_id, sizeof(s->pw_id));
+		buf_put(key, &s->peers.items->address, sizeof(struct addr));
+		claim(c, node_value(s->node, "pw-id"),
+		      textf("pw-id %u with this peer", s->pw_id).s);
+	} else if (len) {
+		key = claim_key(c, CLAIM_FORWARDER, NULL, 0);
+		pw_ai_key(&name.agi, key);
+		pw_ai_key(&name.saii, key);
+		claim(c, node_value(s->node, "saii"),
+		      "this 'saii' in this group");
+	}
+}
+
+static void check_encapsulation(struct checker *c,
+				const struct service_config *s)
+{
+	bool mpls = s->transport == L2VPN_TRANSPORT_MPLS;
+
+	refuse(c, s->sequencing && s->control_word == CONTROL_WORD_OFF, s->node,
+	       "sequencing", "'sequencing' needs the control word");
+	refuse(c, s->sequencing && s->flow_label, s->node, "sequencing",
+	       "'sequencing' needs one path for all flows, so no 'flow-label'");
+	refuse(c, s->pw_type == PW_TYPE_IP && s->pw_tag < PW_TAG_NONE, s->node,
+	       "pw-tag", "an IP pseudowire has no VLAN tag");
+	refuse(c, s->unlabeled && !mpls, s->node, "unlabeled",
+	       "'unlabeled' is for 'transport: mpls'");
+	refuse(c, s->fragment && mpls, s->node, "fragment",
+	       "'fragment' is for 'transport: udp' and 'gre'");
+}
+
+static void check_service(struct checker *c, const struct service_config *s)
+{
+	bool ldp = s->signaling == SIGNALING_LDP;
+
+	claim_device(c, node_value(s->node, "name"), s->name.s);
+	refuse(c, s->attachments.count > 1, s->node, "attachments",
+	       "a vpws has at most one attachment");
+	refuse(c, s->peers.count > 1, s->node, "peers", "a vpws has one peer");
+	refuse(c, !s->peers.count && !(ldp && s->eligible_peers.count), s->node,
+	       "peers", "the service needs 'peers'");
+
+	array_for_each(attachment, &s->attachments)
+		check_attachment(c, attachment);
+	array_for_each(peer, &s->peers)
+		check_peer(c, s, peer);
+	if (ldp)
+		check_pw_name(c, s);
+	check_encapsulation(c, s);
+}
+
+static void gather_eligible_peers(struct checker *c)
+{
+	struct config *config = c->config;
+
+	array_for_each(service, &config->services) {
+		array_for_each(prefix, &service->eligible_peers) {
+			claim_key(c, CLAIM_ELIGIBLE, prefix, sizeof(*prefix));
+			if (service->peers.count || !service->enabled ||
+			    claimed(c))
+				continue;
+			claim(c, service->node, NULL);
+			obstack_grow(&config->memory, prefix, sizeof(*prefix));
+			config->eligible_peers.count++;
+		}
+	}
+	config->eligible_peers.items = obstack_finish(&config->memory);
+}
+
+void config_check(struct parser *parser)
+{
+	struct checker c = { .tree = &parser->tree, .config = parser->config };
+
+	check_core(&c, &c.config->core);
+	check_ldp(&c, &c.config->ldp);
+	array_for_each(service, &c.config->services)
+		check_service(&c, service);
+	gather_eligible_peers(&c);
+
+	hash_for_each(struct claim, entry, &c.claims, hash)
+		hash_del(&c.claims, &entry->hash);
+	buf_free(&c.key);
+}

@@ -1,0 +1,200 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The configuration: checked as a whole when it is read, and never changed
+ * afterwards. It owns all that it points to. keys.c maps YAML onto it.
+ */
+#ifndef L2VPN_CONFIG_H
+#define L2VPN_CONFIG_H
+
+#include <net/if.h>
+#include <obstack.h>
+
+#include "l2vpn.h"
+#include "lib/addr.h"
+#include "lib/pw_name.h"
+
+#define CONFIG_SIZE_MAX ((size_t)64 << 20)
+
+/* TCP_MD5SIG_MAXKEYLEN */
+#define CONFIG_PASSWORD_MAX 80
+
+/* Stands for a password in print. Read back, it keeps the running one. */
+#define CONFIG_HIDDEN "<hidden>"
+
+#define ARRAY_OF(type)        \
+	struct {              \
+		type *items;  \
+		size_t count; \
+	}
+
+/* Declares @pos. */
+#define array_for_each(pos, array)                          \
+	for (typeof(*(array)->items) *pos = (array)->items; \
+	     pos && pos < (array)->items + (array)->count; pos++)
+
+struct node;
+
+struct ifname {
+	char s[IF_NAMESIZE];
+};
+
+/* Each record starts with its YAML, which lasts only while the file is read.
+ * A number that is not set is 0.
+ */
+
+struct label_range_config {
+	const struct node *node;
+	uint32_t min, max;
+};
+
+struct core_config {
+	const struct node *node;
+	ARRAY_OF(struct ifname) interfaces;
+	struct label_range_config label_range;
+};
+
+struct ldp_neighbor_config {
+	const struct node *node;
+	struct prefix address;
+	const char *password; /* also what password_file held */
+	const char *password_file;
+	bool gtsm;
+};
+
+struct ldp_config {
+	const struct node *node;
+	bool enabled;
+	ARRAY_OF(struct addr) transport_addresses;
+	uint32_t transport_preference; /* an address family */
+	uint32_t hello_holdtime;
+	uint32_t targeted_holdtime;
+	uint32_t keepalive_time;
+	bool explicit_null;
+	bool transit;
+	ARRAY_OF(struct ldp_neighbor_config) neighbors;
+};
+
+struct attachment_config {
+	const struct node *node;
+	struct ifname port;
+	uint32_t vlan;
+};
+
+struct peer_config {
+	const struct node *node;
+	struct addr address;
+	uint32_t local_label, remote_label;
+};
+
+enum service_type {
+	SERVICE_VPWS
+};
+enum signaling {
+	SIGNALING_LDP,
+	SIGNALING_STATIC
+};
+enum control_word {
+	CONTROL_WORD_OFF,
+	CONTROL_WORD_ON,
+	CONTROL_WORD_REQUIRED
+};
+enum flow_label {
+	FLOW_LABEL_TX = 1,
+	FLOW_LABEL_RX = 2
+};
+enum {
+	PW_TAG_NONE = 4096,
+	PW_TAG_AUTO
+};
+
+struct service_config {
+	const struct node *node;
+	struct ifname name;
+	uint32_t type; /* enum service_type */
+	const char *description;
+	ARRAY_OF(struct attachment_config) attachments;
+	ARRAY_OF(struct peer_config) peers;
+	ARRAY_OF(struct prefix) eligible_peers;
+	uint32_t signaling; /* enum signaling */
+	uint32_t pw_id;
+	struct pw_ai vpn_id, agi, saii, taii;
+	uint32_t group_id;
+	uint32_t pw_type; /* enum pw_type */
+	uint32_t pw_tag; /* a VLAN ID, or PW_TAG_* */
+	uint32_t control_word; /* enum control_word */
+	uint32_t flow_label; /* enum flow_label */
+	uint32_t mtu, signaled_mtu;
+	uint32_t transport; /* enum l2vpn_transport */
+	uint32_t ttl, traffic_class;
+	bool enabled;
+	bool sequencing;
+	bool ignore_mtu_mismatch;
+	bool status_tlv, label_withdraw;
+	bool unlabeled, fragment;
+};
+
+struct config {
+	const struct node *node;
+	struct addr router_id;
+	struct core_config core;
+	struct ldp_config ldp;
+	ARRAY_OF(struct service_config) services;
+	ARRAY_OF(struct prefix)
+	eligible_peers; /* of the services that wait for a caller */
+	struct obstack memory;
+};
+
+/* Where a configuration comes from, and what is wrong with it. */
+struct config_source {
+	const char *name; /* for messages */
+	const char *directory; /* for relative paths; NULL for that of name */
+	/* Supplies the passwords that the text hides. */
+	const struct config *running;
+	bool keep_hidden; /* accept them without */
+	/* Gets a line for each error: "name:line:column: cause". */
+	struct buf errors;
+};
+
+/* The absolute directory of a file, for free(). */
+char *config_directory(const char *path);
+/* Reads the file that @source names, within the limit on size. */
+bool config_read(struct config_source *source, struct buf *text);
+/* These return NULL if there is any error. */
+struct config *config_parse(struct config_source *source, const void *text,
+			    size_t len);
+struct config *config_load(struct config_source *source);
+void config_free(struct config *config);
+
+/* Appends YAML that reads back, without the defaults and the passwords. */
+void config_print(const struct config *config, struct buf *out);
+
+/* @service is NULL for a setting outside the services. @keys names, with
+ * commas between, those that a "change" affects.
+ */
+typedef void config_change_fn(void *ctx, const char *action,
+			      const char *service, const char *keys);
+void config_diff(const struct config *from, const struct config *to,
+		 config_change_fn *report, void *ctx);
+bool config_service_equal(const struct service_config *a,
+			  const struct service_config *b);
+
+/* What follows from the settings. */
+
+/* Our LDP transport address in a family, or NULL. */
+const struct addr *config_transport_address(const struct config *config,
+					    int family);
+/* The most specific LDP neighbour that covers @addr, or NULL. */
+const struct ldp_neighbor_config *config_neighbor(const struct config *config,
+						  const struct addr *addr);
+/* The password of the most specific one that has any, or NULL. */
+const char *config_password(const struct config *config,
+			    const struct addr *addr);
+struct pw_name config_pw_name(const struct service_config *service);
+uint32_t config_signaled_mtu(const struct service_config *service);
+/* The VLAN ID to push on the pseudowire, or PW_TAG_NONE. */
+uint32_t config_pw_tag(const struct service_config *service);
+struct text config_attachment_text(const struct attachment_config *attachment);
+const char *config_transport_name(uint32_t transport);
+const char *config_signaling_name(uint32_t signaling);
+const char *config_service_type_name(uint32_t type);
+
+#endif

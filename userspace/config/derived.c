@@ -1,0 +1,79 @@
+// SPDX-License-Identifier: GPL-2.0
+/* What follows from the settings. */
+
+#include "config/config.h"
+
+const struct addr *config_transport_address(const struct config *config,
+					    int family)
+{
+	if (!config->ldp.transport_addresses.count)
+		return family == AF_INET ? &config->router_id : NULL;
+	array_for_each(addr, &config->ldp.transport_addresses)
+		if (addr->family == family)
+			return addr;
+	return NULL;
+}
+
+static const struct ldp_neighbor_config *
+longest_match(const struct config *config, const struct addr *addr,
+	      bool with_password)
+{
+	const struct ldp_neighbor_config *best = NULL;
+
+	array_for_each(n, &config->ldp.neighbors)
+		if ((n->password || !with_password) &&
+		    prefix_contains(&n->address, addr) &&
+		    (!best || n->address.len > best->address.len))
+			best = n;
+	return best;
+}
+
+const struct ldp_neighbor_config *config_neighbor(const struct config *config,
+						  const struct addr *addr)
+{
+	return longest_match(config, addr, false);
+}
+
+const char *config_password(const struct config *config,
+			    const struct addr *addr)
+{
+	const struct ldp_neighbor_config *n = longest_match(config, addr, true);
+
+	return n ? n->password : NULL;
+}
+
+struct pw_name config_pw_name(const struct service_config *service)
+{
+	return (struct pw_name){
+		.generalized = !service->pw_id &&
+			       service->signaling != SIGNALING_STATIC,
+		.type = (uint16_t)service->pw_type,
+		.id = service->pw_id,
+		.agi = service->vpn_id.len ? service->vpn_id : service->agi,
+		.saii = service->saii,
+		.taii = service->taii,
+	};
+}
+
+uint32_t config_signaled_mtu(const struct service_config *service)
+{
+	return service->signaled_mtu ? service->signaled_mtu : service->mtu;
+}
+
+uint32_t config_pw_tag(const struct service_config *service)
+{
+	if (service->pw_tag != PW_TAG_AUTO)
+		return service->pw_tag;
+	if (service->pw_type != PW_TYPE_ETHERNET_TAGGED)
+		return PW_TAG_NONE;
+	/* A whole port gets the dummy tag of RFC 4448, section 4.4.1. */
+	return service->attachments.count ? service->attachments.items->vlan :
+					    0;
+}
+
+struct text config_attachment_text(const struct attachment_config *attachment)
+{
+	if (attachment->vlan)
+		return textf("%s.%u", attachment->port.s, attachment->vlan);
+	return textf("%s", attachment->port.s);
+}

@@ -1,0 +1,220 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Every configuration key. Documentation/configuration.rst explains them. */
+
+#include <limits.h>
+
+#include "config/schema.h"
+#include "lib/label.h"
+
+#define KEY(key, field) .name = (key), .offset = offsetof(RECORD, field)
+#define NUMBER(low, high) .type = &number_type, .min = (low), .max = (high)
+#define KEYWORD(table) .type = &number_type, .words = (table)
+#define BOOL(value) .type = &bool_type, .fallback = #value
+
+#define RECORD struct label_range_config
+static const struct key label_range_keys[] = {
+	/* Above the usual segment routing block, 16000 to 23999. */
+	{ KEY("min", min), NUMBER(LABEL_MIN, LABEL_MAX), .fallback = "24000" },
+	{ KEY("max", max), NUMBER(LABEL_MIN, LABEL_MAX),
+	  .fallback = "1048575" },
+	{},
+};
+static const struct record_type label_range_record = {
+	"label-range", sizeof(RECORD), label_range_keys, false
+};
+#undef RECORD
+
+#define RECORD struct core_config
+static const struct key core_keys[] = {
+	{ KEY("interfaces", interfaces), .type = &ifname_type, .list = true },
+	{ KEY("label-range", label_range), .record = &label_range_record },
+	{},
+};
+static const struct record_type core_record = { "core", sizeof(RECORD),
+						core_keys, false };
+#undef RECORD
+
+#define RECORD struct ldp_neighbor_config
+static const struct key neighbor_keys[] = {
+	{ KEY("address", address), .type = &prefix_type, .required = true },
+	{ KEY("password", password), .type = &secret_type,
+	  .max = CONFIG_PASSWORD_MAX },
+	{ KEY("password-file", password_file), .type = &text_type,
+	  .max = PATH_MAX - 1 },
+	{ KEY("gtsm", gtsm), BOOL(true) },
+	{},
+};
+static const struct record_type neighbor_record = { "a neighbor",
+						    sizeof(RECORD),
+						    neighbor_keys, true };
+#undef RECORD
+
+static const struct word families[] = {
+	{ "ipv4", AF_INET },
+	{ "ipv6", AF_INET6 },
+	{},
+};
+
+#define RECORD struct ldp_config
+static const struct key ldp_keys[] = {
+	{ KEY("enabled", enabled), BOOL(true) },
+	{ KEY("transport-addresses", transport_addresses),
+	  .type = &address_type, .list = true },
+	{ KEY("transport-preference", transport_preference), KEYWORD(families),
+	  .fallback = "ipv6" },
+	{ KEY("hello-holdtime", hello_holdtime), NUMBER(3, 65534),
+	  .fallback = "15" },
+	{ KEY("targeted-holdtime", targeted_holdtime), NUMBER(3, 65534),
+	  .fallback = "45" },
+	{ KEY("keepalive-time", keepalive_time), NUMBER(3, 65535),
+	  .fallback = "180" },
+	{ KEY("explicit-null", explicit_null), BOOL(false) },
+	{ KEY("transit", transit), BOOL(true) },
+	{ KEY("neighbors", neighbors), .record = &neighbor_record,
+	  .list = true },
+	{},
+};
+static const struct record_type ldp_record = { "ldp", sizeof(RECORD), ldp_keys,
+					       false };
+#undef RECORD
+
+#define RECORD struct attachment_config
+static const struct key attachment_keys[] = {
+	{ KEY("port", port), .type = &ifname_type, .required = true },
+	{ KEY("vlan", vlan), NUMBER(1, 4094) },
+	{},
+};
+static const struct record_type attachment_record = { "an attachment",
+						      sizeof(RECORD),
+						      attachment_keys, true };
+#undef RECORD
+
+#define RECORD struct peer_config
+static const struct key peer_keys[] = {
+	{ KEY("address", address), .type = &address_type, .required = true },
+	{ KEY("local-label", local_label), NUMBER(LABEL_MIN, LABEL_MAX) },
+	{ KEY("remote-label", remote_label), NUMBER(LABEL_MIN, LABEL_MAX) },
+	{},
+};
+static const struct record_type peer_record = { "a peer", sizeof(RECORD),
+						peer_keys, true };
+#undef RECORD
+
+static const struct word service_types[] = {
+	{ "vpws", SERVICE_VPWS },
+	{},
+};
+
+static const struct word signalings[] = {
+	{ "ldp", SIGNALING_LDP },
+	{ "static", SIGNALING_STATIC },
+	{},
+};
+
+static const struct word transports[] = {
+	{ "mpls", L2VPN_TRANSPORT_MPLS },
+	{ "udp", L2VPN_TRANSPORT_UDP },
+	{ "gre", L2VPN_TRANSPORT_GRE },
+	{},
+};
+
+static const struct word pw_types[] = {
+	{ "ethernet", PW_TYPE_ETHERNET },
+	{ "ethernet-tagged", PW_TYPE_ETHERNET_TAGGED },
+	{ "ip", PW_TYPE_IP },
+	{},
+};
+
+static const struct word pw_tags[] = {
+	{ "auto", PW_TAG_AUTO },
+	{ "none", PW_TAG_NONE },
+	{},
+};
+
+static const struct word control_words[] = {
+	{ "true", CONTROL_WORD_ON },
+	{ "false", CONTROL_WORD_OFF },
+	{ "required", CONTROL_WORD_REQUIRED },
+	{},
+};
+
+static const struct word flow_labels[] = {
+	{ "true", FLOW_LABEL_TX | FLOW_LABEL_RX },
+	{ "false", 0 },
+	{ "transmit", FLOW_LABEL_TX },
+	{ "receive", FLOW_LABEL_RX },
+	{},
+};
+
+#define RECORD struct service_config
+static const struct key service_keys[] = {
+	{ KEY("name", name), .type = &ifname_type, .required = true },
+	{ KEY("type", type), KEYWORD(service_types), .required = true },
+	{ KEY("description", description), .type = &text_type,
+	  .max = PW_DESCRIPTION_MAX },
+	{ KEY("enabled", enabled), BOOL(true) },
+	{ KEY("attachments", attachments), .record = &attachment_record,
+	  .list = true },
+	{ KEY("signaling", signaling), KEYWORD(signalings), .fallback = "ldp" },
+	{ KEY("pw-id", pw_id), NUMBER(1, UINT32_MAX) },
+	{ KEY("vpn-id", vpn_id), .type = &vpn_id_type },
+	{ KEY("agi", agi), .type = &agi_type },
+	{ KEY("saii", saii), .type = &aii_type },
+	{ KEY("taii", taii), .type = &aii_type },
+	{ KEY("peers", peers), .record = &peer_record, .list = true },
+	{ KEY("eligible-peers", eligible_peers), .type = &prefix_type,
+	  .list = true },
+	{ KEY("group-id", group_id), NUMBER(0, UINT32_MAX), .fallback = "0" },
+	{ KEY("pw-type", pw_type), KEYWORD(pw_types), .fallback = "ethernet" },
+	{ KEY("pw-tag", pw_tag), NUMBER(0, 4094), .words = pw_tags,
+	  .fallback = "auto" },
+	{ KEY("control-word", control_word), KEYWORD(control_words),
+	  .fallback = "true" },
+	{ KEY("sequencing", sequencing), BOOL(false) },
+	{ KEY("flow-label", flow_label), KEYWORD(flow_labels),
+	  .fallback = "false" },
+	{ KEY("mtu", mtu), NUMBER(68, 65535), .fallback = "1500" },
+	{ KEY("signaled-mtu", signaled_mtu), NUMBER(1, 65535) },
+	{ KEY("ignore-mtu-mismatch", ignore_mtu_mismatch), BOOL(false) },
+	{ KEY("status-tlv", status_tlv), BOOL(true) },
+	{ KEY("label-withdraw", label_withdraw), BOOL(true) },
+	{ KEY("transport", transport), KEYWORD(transports),
+	  .fallback = "mpls" },
+	{ KEY("unlabeled", unlabeled), BOOL(false) },
+	{ KEY("fragment", fragment), BOOL(false) },
+	{ KEY("ttl", ttl), NUMBER(1, 255), .fallback = "255" },
+	{ KEY("traffic-class", traffic_class), NUMBER(0, 7), .fallback = "0" },
+	{},
+};
+const struct record_type service_record = { "a service", sizeof(RECORD),
+					    service_keys, false };
+#undef RECORD
+
+#define RECORD struct config
+static const struct key config_keys[] = {
+	{ KEY("router-id", router_id), .type = &router_id_type,
+	  .required = true },
+	{ .name = "templates" },
+	{ KEY("core", core), .record = &core_record },
+	{ KEY("ldp", ldp), .record = &ldp_record },
+	{ KEY("services", services), .record = &service_record, .list = true },
+	{},
+};
+const struct record_type config_record = { "the configuration", sizeof(RECORD),
+					   config_keys, false };
+#undef RECORD
+
+const char *config_transport_name(uint32_t transport)
+{
+	return word_name(transports, transport);
+}
+
+const char *config_signaling_name(uint32_t signaling)
+{
+	return word_name(signalings, signaling);
+}
+
+const char *config_service_type_name(uint32_t type)
+{
+	return word_name(service_types, type);
+}

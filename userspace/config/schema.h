@@ -1,0 +1,88 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* How YAML maps onto struct config. Each key is declared once, in keys.c, and
+ * parsing, printing and comparing all walk those tables.
+ */
+#ifndef L2VPN_CONFIG_SCHEMA_H
+#define L2VPN_CONFIG_SCHEMA_H
+
+#include "config/tree.h"
+
+struct key;
+
+struct parser {
+	struct tree tree;
+	struct config *config;
+};
+
+/* A kind of scalar. */
+struct value_type {
+	size_t size;
+	/* On failure, says in @want what the value should have been. */
+	bool (*parse)(struct obstack *memory, const struct key *key,
+		      const char *text, void *value, struct text *want);
+	/* Appends nothing if the value is not set. */
+	void (*format)(const struct key *key, const void *value,
+		       struct buf *out);
+	/* NULL to compare the bytes. */
+	bool (*equal)(const void *a, const void *b);
+	bool secret;
+};
+
+struct word {
+	const char *name;
+	uint32_t value;
+};
+
+struct record_type {
+	const char *what;
+	size_t size;
+	const struct key *keys; /* up to one without a name */
+	bool shorthand; /* a bare scalar is the value of the first key */
+};
+
+/* With neither a type nor a record, any YAML is accepted and ignored. */
+struct key {
+	const char *name;
+	size_t offset;
+	const struct value_type *type;
+	const struct record_type *record;
+	bool list;
+	bool required;
+	const char *fallback; /* the default, as it would be written */
+	uint32_t min, max; /* of a number, or of a text's length */
+	const struct word *words; /* up to one without a name */
+};
+
+/* The shape of every ARRAY_OF(). */
+struct array {
+	char *items;
+	size_t count;
+};
+
+extern const struct value_type number_type, bool_type, text_type, secret_type,
+	ifname_type, address_type, router_id_type, prefix_type, aii_type,
+	agi_type, vpn_id_type;
+extern const struct record_type config_record, service_record;
+
+static inline size_t key_item_size(const struct key *key)
+{
+	return key->record ? key->record->size : key->type->size;
+}
+
+/* The values of @key in @record. One that is no list has a single item. */
+static inline struct array key_items(const struct key *key, const void *record)
+{
+	struct array array = { (char *)record + key->offset, 1 };
+
+	if (key->list)
+		memcpy(&array, (const char *)record + key->offset,
+		       sizeof(array));
+	return array;
+}
+
+const char *word_name(const struct word *words, uint32_t value);
+
+/* The rules that span several keys. It also reads the password files. */
+void config_check(struct parser *parser);
+
+#endif

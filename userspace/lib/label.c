@@ -1,0 +1,81 @@
+// SPDX-License-Identifier: GPL-2.0
+
+#include "lib/label.h"
+
+#define TAKEN UINT32_MAX
+
+struct label_pool {
+	clock_fn *now;
+	uint32_t min, max, next;
+	size_t used;
+	uint64_t full_until; /* spares a search for each waiting user */
+	/* The second from which each label is free. Only the pages that are
+	 * touched cost memory.
+	 */
+	uint32_t free_from[LABEL_MAX + 1];
+};
+
+struct label_pool *label_pool_new(clock_fn *now)
+{
+	struct label_pool *pool = xzalloc(sizeof(*pool));
+
+	pool->now = now;
+	label_pool_set_range(pool, LABEL_MIN, LABEL_MAX);
+	return pool;
+}
+
+void label_pool_free(struct label_pool *pool)
+{
+	free(pool);
+}
+
+void label_pool_set_range(struct label_pool *pool, uint32_t min, uint32_t max)
+{
+	pool->min = min;
+	pool->max = max;
+	pool->full_until = 0;
+}
+
+size_t label_pool_used(const struct label_pool *pool)
+{
+	return pool->used;
+}
+
+uint32_t label_get(struct label_pool *pool)
+{
+	uint64_t now = pool->now();
+
+	if (now < pool->full_until)
+		return LABEL_NONE;
+
+	for (uint32_t tries = pool->max - pool->min + 1; tries; tries--) {
+		uint32_t label = pool->next;
+
+		if (label < pool->min || label > pool->max)
+			label = pool->min;
+		pool->next = label + 1;
+		if (SECONDS(pool->free_from[label]) <= now &&
+		    label_claim(pool, label))
+			return label;
+	}
+	pool->full_until = now + SECONDS(1);
+	return LABEL_NONE;
+}
+
+bool label_claim(struct label_pool *pool, uint32_t label)
+{
+	if (pool->free_from[label] == TAKEN)
+		return false;
+	pool->free_from[label] = TAKEN;
+	pool->used++;
+	return true;
+}
+
+void label_put(struct label_pool *pool, uint32_t label)
+{
+	if (label == LABEL_NONE)
+		return;
+	pool->free_from[label] =
+		(uint32_t)((pool->now() + LABEL_REST) / 1000) + 1;
+	pool->used--;
+}

@@ -1,0 +1,26 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Messages for the operator, one to a line on standard error. */
+#ifndef L2VPN_LOG_H
+#define L2VPN_LOG_H
+
+#include "lib/util.h"
+
+enum log_level {
+	LEVEL_ERROR,
+	LEVEL_WARNING,
+	LEVEL_INFO
+};
+
+/* What is less urgent than this is not written. */
+extern enum log_level log_threshold;
+
+void log_write(enum log_level level, const char *fmt, ...) PRINTF(2, 3);
+
+#define log_error(...) log_write(LEVEL_ERROR, __VA_ARGS__)
+#define log_warning(...) log_write(LEVEL_WARNING, __VA_ARGS__)
+#define log_info(...) log_write(LEVEL_INFO, __VA_ARGS__)
+
+/* For what a stranger can provoke: true once in a while for each @next. */
+bool log_allowed(uint64_t *next, uint64_t now);
+
+#endif
