@@ -1,0 +1,111 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Pseudowire signalling (RFC 8077).
+ *
+ * A session has a struct ldp_pw for each name that either end has used. It
+ * records what each end has advertised. pw_input.c updates the peer's half,
+ * the service updates its offer, and both mark it dirty. pw_output.c then
+ * sends whatever brings our half in line, so the order of events is no matter.
+ *
+ * A label that was withdrawn or released is never advertised again. That way
+ * a Label Release always says which advertisement it is about.
+ */
+#ifndef L2VPN_LDP_PW_H
+#define L2VPN_LDP_PW_H
+
+#include "proto/ldp/private.h"
+
+/* Our side of a service's struct pw_signal, which outlasts sessions. */
+struct ldp_signal {
+	struct list_node of_target, starved;
+	struct pw_signal *signal;
+	struct ldp_channel *target;
+	struct ldp_pw *pw; /* NULL without a session, or as a duplicate */
+	struct pw_offer offer; /* as last seen */
+	uint32_t label;
+};
+
+/* The mappings that we sent with one group ID, for wildcards. */
+struct ldp_group {
+	struct hash_node hash;
+	uint32_t key[2]; /* the FEC type and the group ID */
+	struct list members;
+	bool mixed; /* its members need different messages just now */
+};
+
+/* RFC 6723, section 4 */
+enum renegotiation {
+	RENEGOTIATION_NONE,
+	RENEGOTIATION_AWAIT_RELEASE,
+	RENEGOTIATION_AWAIT_MAPPING,
+};
+
+enum release {
+	RELEASE_NONE,
+	RELEASE_STANDS, /* we do not advertise until something changes */
+	RELEASE_PROBING, /* we tried again, and expect the same answer */
+};
+
+struct ldp_pw {
+	struct hash_node hash;
+	struct list_node dirty, timed, of_group;
+	struct ldp_session *session;
+	struct ldp_signal *owner; /* NULL if no service wants it */
+	struct pw_name *name; /* in our view */
+
+	struct {
+		bool valid, control_word;
+		bool judged; /* we have decided to accept it */
+		bool flow_label_tx, flow_label_rx;
+		uint16_t mtu, requested_vlan;
+		uint32_t label, group, status, msg_id, epoch;
+		char *description;
+	} remote;
+
+	struct {
+		bool valid, control_word;
+		bool stale; /* the offer has changed since */
+		uint32_t label, group_id, status;
+		struct ldp_group *group;
+	} sent;
+
+	bool peer_lacks_status_tlv; /* going by its last mapping */
+	bool offered_no_control_word; /* so the peer's C bit may be our doing */
+	bool requested; /* we owe an answer to request_id */
+	bool owes_release; /* for a Wrong C-Bit withdrawal */
+	uint32_t request_id;
+	uint32_t own_request_id; /* while we await a mapping */
+	uint32_t awaited_label; /* withdrawn and not yet released, or LABEL_NONE */
+	uint32_t refusal; /* the status with which we released the peer's label */
+	uint32_t release_status; /* with which the peer released ours */
+	enum release release;
+	enum renegotiation renegotiation;
+	uint64_t release_at, renegotiation_at, retry_at, retry_pause;
+	uint8_t key[];
+};
+
+/* Whether status goes by TLV, and not by the label withdraw method. */
+static inline bool ldp_pw_uses_status_tlv(const struct ldp_pw *pw)
+{
+	return pw->owner->offer.status_tlv && !pw->peer_lacks_status_tlv;
+}
+
+/* pw_signal.c */
+struct ldp_pw *ldp_pw_find(struct ldp_session *session,
+			   const struct pw_name *name);
+struct ldp_pw *ldp_pw_get(struct ldp_session *session,
+			  const struct pw_name *name);
+void ldp_pw_touch(struct ldp_pw *pw);
+/* Tells the service how things stand, or frees @pw if it is of no more use. */
+void ldp_pw_settle(struct ldp_pw *pw);
+void ldp_pw_forget_remote(struct ldp_pw *pw);
+/* Our advertisement is over: its label goes, and the owner gets a new one. */
+void ldp_pw_forget_sent(struct ldp_pw *pw);
+void ldp_pw_join_group(struct ldp_pw *pw);
+
+/* pw_output.c */
+/* Marks @pw dirty after @pause, and returns that time. */
+uint64_t ldp_pw_wake_after(struct ldp_pw *pw, uint64_t pause);
+/* Releases the label that the peer gave last, and forgets its mapping. */
+void ldp_pw_release_remote(struct ldp_pw *pw, uint32_t status);
+
+#endif

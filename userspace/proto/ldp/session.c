@@ -1,0 +1,491 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The session state machine (RFC 5036, sections 2.5.3 to 2.5.6). */
+
+#include <stdio.h>
+
+#include "lib/log.h"
+#include "proto/ldp/private.h"
+
+/* The time from a connection's start to an operational session. */
+#define SETUP_TIME SECONDS(15)
+
+/* Our longest message is a FEC 129 mapping, of less than 400 bytes. */
+#define SMALLEST_MAX_PDU 512
+
+/* A peer that lets this much pile up is not reading. */
+#define BACKLOG_LIMIT (32 << 20)
+
+static struct ldp_session *
+session_new(struct ldp *ldp, const struct addr *remote, enum ldp_state state)
+{
+	const char *password = config_password(ldp->config, remote);
+	struct ldp_session *session = xzalloc(sizeof(*session));
+
+	session->ldp = ldp;
+	session->remote = *remote;
+	session->state = state;
+	session->max_pdu = LDP_MAX_PDU;
+	session->keepalive = ldp->config->ldp.keepalive_time;
+	session->since = ldp->now();
+	snprintf(session->password, sizeof(session->password), "%s",
+		 password ? password : "");
+	list_add(&ldp->sessions, &session->link);
+	return session;
+}
+
+static void session_end(struct ldp_session *session, bool rejected,
+			const char *why)
+{
+	bool was_up = session->state == LDP_OPERATIONAL;
+	struct ldp_peer *peer = session->peer;
+	struct ldp *ldp = session->ldp;
+
+	if (session->conn) {
+		ldp_flush(session);
+		ldp->io->close(session->conn);
+	}
+	session->conn = NULL;
+	session->peer = NULL;
+	session->state = LDP_NONEXISTENT;
+	if (peer)
+		peer->session = NULL;
+	else
+		peer = ldp_peer_at(ldp, &session->remote);
+	if (!peer || peer->session)
+		return;
+
+	if (was_up) {
+		peer->backoff = 0;
+		ldp_pws_end(session);
+		ldp_prefixes_end(session);
+		ldp_hosts_free(&session->addresses);
+		ldp->user->labels_changed(ldp->user, NULL);
+		ldp->user->session_changed(ldp->user, &peer->lsr_id, false,
+					   why);
+	} else if (strcmp(why, peer->last_error.s) != 0) {
+		log_warning("ldp: no session with %s: %s",
+			    addr_text(&peer->lsr_id).s, why);
+	}
+	ldp_peer_failed(ldp, peer, rejected && !was_up, why);
+}
+
+/* Ends the session over @cause, a message of the peer's, which may be NULL. */
+static void session_refuse(struct ldp_session *session, uint32_t status,
+			   const struct ldp_msg *cause, const char *why)
+{
+	if (session->state == LDP_NONEXISTENT)
+		return;
+	if (status && session->state != LDP_CONNECTING)
+		ldp_notify(session, status, cause);
+	session_end(session, cause,
+		    why ? why :
+			  textf("we sent %s", ldp_status_text(status).s).s);
+}
+
+void ldp_session_close(struct ldp_session *session, uint32_t status,
+		       const char *why)
+{
+	session_refuse(session, status, NULL, why);
+}
+
+void ldp_disconnected(struct ldp_session *session, const char *why)
+{
+	ldp_session_close(session, LDP_OK, why);
+}
+
+/* Returns the least TTL that the peer's packets can have (RFC 6720). */
+static int session_adopt(struct ldp_session *session, struct ldp_peer *peer)
+{
+	struct ldp *ldp = session->ldp;
+	/* Popping an explicit null costs a hop. */
+	int min_ttl = ldp->config->ldp.explicit_null ? 254 : 255;
+
+	session->peer = peer;
+	peer->session = session;
+	session->gtsm = ldp_peer_gtsm(ldp, peer, &session->remote);
+	if (!session->gtsm || !session->conn)
+		return 0;
+	ldp->io->set_min_ttl(session->conn, min_ttl);
+	return min_ttl;
+}
+
+void ldp_session_connect(struct ldp *ldp, struct ldp_peer *peer,
+			 const struct addr *remote)
+{
+	struct ldp_session *session = session_new(ldp, remote, LDP_CONNECTING);
+	int err;
+
+	session->active = true;
+	err = ldp->io->connect(ldp->io, session,
+			       config_transport_address(ldp->config,
+							remote->family),
+			       remote, session->password, &session->conn);
+	session_adopt(session, peer);
+	if (err)
+		ldp_disconnected(session,
+				 textf("cannot connect: %s", strerror(-err)).s);
+}
+
+struct ldp_session *ldp_accept(struct ldp *ldp, struct ldp_conn *conn,
+			       const struct addr *remote, int ttl)
+{
+	struct ldp_session *session;
+
+	if (!ldp_eligible(ldp, remote) && !ldp_peer_at(ldp, remote)) {
+		ldp_reject(ldp, REJECT_CONNECTION, remote);
+		return NULL;
+	}
+
+	list_for_each(struct ldp_session, old, &ldp->sessions, link) {
+		if (!addr_equal(&old->remote, remote))
+			continue;
+		/* If the peer has restarted, this draws a reset from it. */
+		if (old->state == LDP_OPERATIONAL)
+			ldp_send(old, &(struct ldp_msg){
+					      .type = LDP_MSG_KEEPALIVE });
+		else if (!old->active)
+			ldp_session_close(old, LDP_OK,
+					  "the peer connected again");
+	}
+
+	session = session_new(ldp, remote, LDP_INITIALIZED);
+	session->conn = conn;
+	session->syn_ttl = ttl;
+	return session;
+}
+
+static void send_init(struct ldp_session *session)
+{
+	struct ldp_msg msg = {
+		.type = LDP_MSG_INIT,
+		.has = LDP_TLV_SESSION | LDP_CAPS,
+		.init.version = LDP_VERSION,
+		.init.keepalive =
+			(uint16_t)session->ldp->config->ldp.keepalive_time,
+		.init.max_pdu = LDP_MAX_PDU,
+		.init.receiver.lsr = session->peer->lsr_id,
+	};
+
+	ldp_send(session, &msg);
+}
+
+void ldp_connected(struct ldp_session *session)
+{
+	session->state = LDP_OPENSENT;
+	send_init(session);
+}
+
+static uint32_t take_parameters(struct ldp_session *session,
+				const struct ldp_msg *msg)
+{
+	const struct ldp_init *init = &msg->init;
+
+	if (init->version != LDP_VERSION)
+		return LDP_BAD_VERSION;
+	if (init->receiver.label_space ||
+	    !addr_equal(&init->receiver.lsr, &session->ldp->config->router_id))
+		return LDP_NO_HELLO;
+	if (!init->keepalive)
+		return LDP_BAD_KEEPALIVE;
+	if (init->max_pdu > 255)
+		session->max_pdu = MIN(session->max_pdu, init->max_pdu);
+	if (session->max_pdu < SMALLEST_MAX_PDU)
+		return LDP_BAD_MAX_PDU;
+	session->keepalive = MIN(session->keepalive, init->keepalive);
+	session->capabilities = msg->has & LDP_CAPS;
+	return LDP_OK;
+}
+
+static uint32_t on_init(struct ldp_session *session, const struct ldp_msg *msg)
+{
+	uint32_t status = take_parameters(session, msg);
+
+	if (status)
+		return status;
+	if (!session->active)
+		send_init(session);
+	ldp_send(session, &(struct ldp_msg){ .type = LDP_MSG_KEEPALIVE });
+	session->state = LDP_OPENREC;
+	return LDP_OK;
+}
+
+static uint32_t on_first_keepalive(struct ldp_session *session,
+				   const struct ldp_msg *msg)
+{
+	struct ldp_peer *peer = session->peer;
+	struct ldp *ldp = session->ldp;
+	struct ldp_channel *target;
+
+	session->state = LDP_OPERATIONAL;
+	session->since = ldp->now();
+	session->owes_end_of_lib = true;
+	peer->last_error = (struct text){ "" };
+	ldp->user->session_changed(ldp->user, &peer->lsr_id, true, NULL);
+
+	/* RFC 7552, section 7 */
+	session->families[family_index(session->remote.family)] = true;
+	list_for_each(struct ldp_adjacency, adj, &peer->adjacencies, of_peer)
+		if (adj->dual_stack)
+			session->families[IPV4] = session->families[IPV6] =
+				true;
+	ldp_addresses_start(session);
+	ldp_prefixes_start(session);
+
+	list_for_each(struct ldp_adjacency, adj, &peer->adjacencies, of_peer) {
+		target = ldp_target_find(ldp, &adj->transport);
+		if (target)
+			ldp_target_bind(ldp, target);
+	}
+	ldp->user->labels_changed(ldp->user, NULL);
+	return LDP_OK;
+}
+
+static uint32_t on_notification(struct ldp_session *session,
+				const struct ldp_msg *msg)
+{
+	uint32_t code = msg->status.code;
+
+	if (msg->status.fatal) {
+		/* RFC 5036, section 3.5.1.1 */
+		if (code == LDP_SHUTDOWN && session->state != LDP_OPERATIONAL)
+			ldp_notify(session, LDP_SHUTDOWN, NULL);
+		session_end(
+			session, true,
+			textf("the peer sent %s", ldp_status_text(code).s).s);
+	} else if (session->state != LDP_OPERATIONAL) {
+		return LDP_OK;
+	} else if (code == LDP_END_OF_LIB) {
+		session->got_end_of_lib = true;
+	} else if (code == LDP_PW_STATUS || code == LDP_NO_ROUTE) {
+		ldp_pws_input(session, msg);
+	} else if (log_allowed(&session->next_log, session->ldp->now())) {
+		log_info("ldp: %s sent %s", addr_text(&session->remote).s,
+			 ldp_status_text(code).s);
+	}
+	return LDP_OK;
+}
+
+static uint32_t on_capability(struct ldp_session *session,
+			      const struct ldp_msg *msg)
+{
+	session->capabilities |= msg->has & LDP_CAPS;
+	session->capabilities &= ~msg->caps_withdrawn;
+	return LDP_OK;
+}
+
+static uint32_t on_address(struct ldp_session *session,
+			   const struct ldp_msg *msg)
+{
+	ldp_addresses_input(session, msg);
+	return LDP_OK;
+}
+
+static uint32_t on_label(struct ldp_session *session, const struct ldp_msg *msg)
+{
+	if (msg->fec.type == LDP_FEC_WILDCARD) {
+		ldp_prefixes_input(session, msg);
+		ldp_pws_input(session, msg);
+	} else if (ldp_fec_is_pw(&msg->fec)) {
+		ldp_pws_input(session, msg);
+	} else {
+		ldp_prefixes_input(session, msg);
+	}
+	/* One for a single pseudowire has rules of its own. */
+	if (msg->type == LDP_MSG_WITHDRAW && msg->fec.scope != LDP_FEC_ONE)
+		ldp_release(session, msg, LDP_OK);
+	return LDP_OK;
+}
+
+/* Any other message ends a session that is being set up, and is ignored by an
+ * operational one. That suits Label Abort too, as requests never stay open.
+ */
+static const struct {
+	enum ldp_state state;
+	uint16_t type;
+	uint32_t (*handle)(struct ldp_session *session,
+			   const struct ldp_msg *msg);
+} transitions[] = {
+	{ LDP_INITIALIZED, LDP_MSG_INIT, on_init },
+	{ LDP_INITIALIZED, LDP_MSG_NOTIFICATION, on_notification },
+	{ LDP_OPENSENT, LDP_MSG_INIT, on_init },
+	{ LDP_OPENSENT, LDP_MSG_NOTIFICATION, on_notification },
+	{ LDP_OPENREC, LDP_MSG_KEEPALIVE, on_first_keepalive },
+	{ LDP_OPENREC, LDP_MSG_NOTIFICATION, on_notification },
+	{ LDP_OPERATIONAL, LDP_MSG_NOTIFICATION, on_notification },
+	{ LDP_OPERATIONAL, LDP_MSG_CAPABILITY, on_capability },
+	{ LDP_OPERATIONAL, LDP_MSG_ADDRESS, on_address },
+	{ LDP_OPERATIONAL, LDP_MSG_ADDRESS_WITHDRAW, on_address },
+	{ LDP_OPERATIONAL, LDP_MSG_MAPPING, on_label },
+	{ LDP_OPERATIONAL, LDP_MSG_REQUEST, on_label },
+	{ LDP_OPERATIONAL, LDP_MSG_WITHDRAW, on_label },
+	{ LDP_OPERATIONAL, LDP_MSG_RELEASE, on_label },
+};
+
+static uint32_t dispatch(struct ldp_session *session, const struct ldp_msg *msg)
+{
+	for (size_t i = 0; i < ARRAY_SIZE(transitions); i++)
+		if (transitions[i].state == session->state &&
+		    transitions[i].type == msg->type)
+			return transitions[i].handle(session, msg);
+	return session->state == LDP_OPERATIONAL ? LDP_OK : LDP_SHUTDOWN;
+}
+
+static void message_input(struct ldp_session *session, struct cursor *body)
+{
+	struct ldp_msg msg;
+	uint32_t status = ldp_msg_decode(body, &msg);
+
+	if (!status)
+		status = dispatch(session, &msg);
+	if (!status)
+		return;
+
+	if (ldp_status_fatal(status)) {
+		session_refuse(session, status, &msg, NULL);
+		return;
+	}
+	ldp_notify(session, status, &msg);
+	if (session->state != LDP_OPERATIONAL)
+		session_refuse(
+			session, LDP_SHUTDOWN, &msg,
+			textf("we sent %s", ldp_status_text(status).s).s);
+}
+
+/* The first PDU of a caller says who it is. */
+static void identify(struct ldp_session *session, const struct ldp_id *sender)
+{
+	struct ldp *ldp = session->ldp;
+	struct ldp_peer *peer = ldp_peer_find(ldp, &sender->lsr);
+	const struct ldp_adjacency *adj = peer ? ldp_peer_transport(ldp, peer) :
+						 NULL;
+
+	if (!adj || sender->label_space ||
+	    !addr_equal(&adj->transport, &session->remote))
+		ldp_session_close(session, LDP_NO_HELLO, NULL);
+	else if (peer->session || ldp_is_active(ldp, &session->remote))
+		ldp_session_close(session, LDP_SHUTDOWN,
+				  "the peer connected out of turn");
+	else if (session->syn_ttl < session_adopt(session, peer))
+		ldp_session_close(session, LDP_OK,
+				  "its TTL is too low for GTSM");
+}
+
+static void pdu_input(struct ldp_session *session, const struct ldp_id *sender,
+		      struct cursor body)
+{
+	if (!session->peer)
+		identify(session, sender);
+	else if (sender->label_space ||
+		 !addr_equal(&sender->lsr, &session->peer->lsr_id))
+		ldp_session_close(session, LDP_BAD_IDENTIFIER, NULL);
+
+	session->last_heard = session->ldp->now();
+	while (body.left && session->state != LDP_NONEXISTENT)
+		message_input(session, &body);
+}
+
+void ldp_input(struct ldp_session *session, const void *bytes, size_t len)
+{
+	struct cursor in, body;
+	struct ldp_id sender;
+	uint32_t status;
+
+	buf_put(&session->in, bytes, len);
+	in = cursor_of(session->in.data, session->in.len);
+	while (session->state != LDP_NONEXISTENT) {
+		status = ldp_pdu_decode(&in, session->max_pdu, &sender, &body);
+		if (status)
+			ldp_session_close(session, status, NULL);
+		else if (body.left)
+			pdu_input(session, &sender, body);
+		else
+			break;
+	}
+	buf_consume(&session->in, session->in.len - in.left);
+}
+
+/* RFC 5919, section 4: once for each kind of FEC that we advertise. */
+static void send_end_of_lib(struct ldp_session *session)
+{
+	static const struct ldp_fec kinds[] = {
+		{ LDP_FEC_PREFIX, LDP_FEC_ALL, .prefix.addr.family = AF_INET },
+		{ LDP_FEC_PREFIX, LDP_FEC_ALL, .prefix.addr.family = AF_INET6 },
+		{ LDP_FEC_PW_ID, LDP_FEC_ALL, .name.type = LDP_PW_TYPE_ANY },
+		{ LDP_FEC_GENERALIZED, LDP_FEC_ALL,
+		  .name.type = LDP_PW_TYPE_ANY },
+	};
+	struct ldp_msg msg = {
+		.type = LDP_MSG_NOTIFICATION,
+		.has = LDP_TLV_STATUS | LDP_TLV_FEC,
+		.status.code = LDP_END_OF_LIB,
+	};
+	bool wanted[ARRAY_SIZE(kinds)] = { session->families[IPV4],
+					   session->families[IPV6] };
+
+	session->owes_end_of_lib = false;
+	if (!(session->capabilities & LDP_CAP_ANY_NOTIFICATION))
+		return;
+	/* A peer may not know a kind that was never used with it. */
+	wanted[2] = ldp_pws_use(session, false);
+	wanted[3] = ldp_pws_use(session, true);
+	for (size_t i = 0; i < ARRAY_SIZE(kinds); i++) {
+		msg.fec = kinds[i];
+		if (wanted[i])
+			ldp_send(session, &msg);
+	}
+}
+
+static void session_run(struct ldp_session *session, bool hold,
+			uint64_t *deadline)
+{
+	uint64_t now = session->ldp->now(),
+		 keepalive = SECONDS(session->keepalive);
+
+	if (session->state != LDP_OPERATIONAL) {
+		if (due(session->since + SETUP_TIME, now, deadline))
+			ldp_session_close(
+				session, LDP_KEEPALIVE_EXPIRED,
+				session->state == LDP_CONNECTING ?
+					"no answer to TCP; do the passwords agree?" :
+					"the peer did not finish initialization");
+		return;
+	}
+	if (due(session->last_heard + keepalive, now, deadline)) {
+		ldp_session_close(session, LDP_KEEPALIVE_EXPIRED, NULL);
+		return;
+	}
+	if (ldp_backlog(session) > BACKLOG_LIMIT) {
+		ldp_session_close(session, LDP_OK, "the peer does not read");
+		return;
+	}
+
+	if (!hold) {
+		ldp_pws_run(session, deadline);
+		if (session->owes_end_of_lib && list_empty(&session->dirty_pws))
+			send_end_of_lib(session);
+	}
+	if (session->last_sent + keepalive / 3 <= now)
+		ldp_send(session,
+			 &(struct ldp_msg){ .type = LDP_MSG_KEEPALIVE });
+	*deadline = MIN(*deadline, session->last_sent + keepalive / 3);
+}
+
+void ldp_sessions_run(struct ldp *ldp, bool hold, uint64_t *deadline)
+{
+	list_for_each(struct ldp_session, session, &ldp->sessions, link) {
+		if (session->state != LDP_NONEXISTENT)
+			session_run(session, hold, deadline);
+		if (session->state != LDP_NONEXISTENT) {
+			ldp_flush(session);
+			/* With a backlog, its draining brings the next run. */
+			if (!list_empty(&session->dirty_pws) &&
+			    !ldp_backlog(session))
+				*deadline = 0;
+			continue;
+		}
+		list_del(&session->link);
+		buf_free(&session->in);
+		buf_free(&session->out);
+		free(session);
+	}
+}

@@ -1,0 +1,130 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* What a service asks of a signalling protocol, whichever it is.
+ *
+ * The service owns a struct pw_signal for each pseudowire. It says what it
+ * offers, and reads what the protocol has agreed with the peer. Neither side
+ * sees events, only the other's current state.
+ */
+#ifndef L2VPN_SIGNALING_H
+#define L2VPN_SIGNALING_H
+
+#include <assert.h>
+
+#include "lib/addr.h"
+#include "lib/label.h"
+#include "lib/pw_name.h"
+
+/* RFC 4446, section 3.5 */
+enum pw_status {
+	PW_STATUS_NOT_FORWARDING = 0x01,
+	PW_STATUS_AC_RX_FAULT = 0x02,
+	PW_STATUS_AC_TX_FAULT = 0x04,
+	PW_STATUS_PSN_RX_FAULT = 0x08,
+	PW_STATUS_PSN_TX_FAULT = 0x10,
+	PW_STATUS_STANDBY = 0x20, /* RFC 6870 */
+};
+
+/* A change to any of these is signalled anew, which interrupts the traffic. */
+struct pw_offer {
+	uint32_t group;
+	uint32_t mtu;
+	bool control_word, needs_control_word;
+	bool sequencing;
+	bool flow_label_tx, flow_label_rx;
+	bool status_tlv; /* can signal status by itself */
+	bool label_withdraw; /* can signal it by withdrawing the label */
+	bool passive; /* only ever answers the peer */
+};
+
+static inline bool pw_offer_equal(const struct pw_offer *a,
+				  const struct pw_offer *b)
+{
+	static_assert(sizeof(*a) == offsetof(struct pw_offer, passive) + 1,
+		      "no padding");
+	return !memcmp(a, b, sizeof(*a));
+}
+
+enum pw_progress {
+	PW_NO_SESSION,
+	PW_DUPLICATE, /* another has its name, on the same session */
+	PW_NO_LOCAL_LABEL,
+	PW_REFUSED, /* we refused the peer's label */
+	PW_RELEASED, /* the peer refused ours */
+	PW_TYPE_MISMATCH,
+	PW_NO_REMOTE_LABEL,
+	PW_NEGOTIATING, /* on the control word */
+	PW_WITHHELD, /* all is agreed, but our label is withdrawn for a fault */
+	PW_AGREED,
+};
+
+/* Always zeroed before it is filled in, so that two can be compared. */
+struct pw_agreement {
+	enum pw_progress progress;
+	uint32_t code; /* the protocol's own, for a refusal */
+	uint32_t local_label, remote_label; /* or LABEL_NONE */
+	uint32_t epoch; /* changes whenever the peer gives its label afresh */
+	uint32_t remote_status;
+	uint16_t remote_type, remote_mtu, requested_vlan;
+	bool control_word, remote_control_word;
+	bool flow_label_tx, flow_label_rx;
+	bool status_tlv;
+	char remote_description[PW_DESCRIPTION_MAX + 1];
+};
+
+struct pw_signal {
+	/* Set by the service before open(), and then left alone. */
+	struct addr peer;
+	const struct pw_name *name;
+	uint32_t static_local, static_remote;
+
+	/* Set by the service, which then calls update(). */
+	struct pw_offer offer;
+	const char *description;
+	uint32_t status;
+
+	/* Set by the protocol, which then calls changed(). */
+	struct pw_agreement agreed;
+	void *private;
+};
+
+enum pw_admission {
+	PW_ADMIT, /* keep it; the callee may have opened a signal for it */
+	PW_UNKNOWN_TARGET,
+	PW_WRONG_TYPE,
+	PW_BOUND_TO_OTHER_PE,
+	PW_BOUND_TO_OTHER_AC,
+};
+
+/* Upwards, from a protocol to the services. */
+struct signaling_user {
+	/* It must not call back into the protocol. */
+	void (*changed)(struct signaling_user *user, struct pw_signal *signal);
+	/* A peer asks for a pseudowire that is not open. @name is in our view. */
+	enum pw_admission (*admit)(struct signaling_user *user,
+				   const struct addr *peer,
+				   const struct pw_name *name);
+};
+
+/* Embedded in each protocol's instance. */
+struct signaling_protocol {
+	void (*open)(struct signaling_protocol *protocol,
+		     struct pw_signal *signal);
+	void (*update)(struct signaling_protocol *protocol,
+		       struct pw_signal *signal);
+	void (*close)(struct signaling_protocol *protocol,
+		      struct pw_signal *signal);
+	/* The details of PW_NO_SESSION, PW_REFUSED and PW_RELEASED. */
+	struct text (*explain)(struct signaling_protocol *protocol,
+			       const struct pw_signal *signal);
+};
+
+/* Static pseudowires: both ends are taken to be configured alike. */
+struct static_signaling {
+	struct signaling_protocol protocol;
+	struct label_pool *labels;
+};
+
+void static_signaling_init(struct static_signaling *instance,
+			   struct label_pool *labels);
+
+#endif
