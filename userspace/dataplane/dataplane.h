@@ -1,0 +1,161 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The kernel, over netlink: links, routes and the module's objects.
+ *
+ * Requests are synchronous. They return 0 or a negative errno, and then
+ * dataplane_error() has the kernel's words. The unit tests link a fake of this
+ * interface in place of the directory.
+ */
+#ifndef L2VPN_DATAPLANE_H
+#define L2VPN_DATAPLANE_H
+
+#include "config/config.h"
+
+struct dataplane;
+
+enum link_kind {
+	LINK_OTHER,
+	LINK_SERVICE,
+	LINK_VLAN
+};
+
+/* Always zeroed before it is filled in, so that two can be compared. */
+struct link_info {
+	int ifindex;
+	struct ifname name;
+	enum link_kind kind;
+	uint32_t mtu;
+	int master;
+	struct vlan_key {
+		int parent;
+		uint32_t id;
+	} vlan;
+	bool up, carrier, loopback, multicast;
+	bool attached; /* its master is a service device */
+	bool owned; /* this daemon made it, in this run or an earlier one */
+};
+
+enum dataplane_object {
+	OBJECT_CORE,
+	OBJECT_TUNNEL,
+	OBJECT_PW
+};
+
+/* Upwards, from dataplane_poll(). None of these may call back. */
+struct dataplane_user {
+	void (*link)(struct dataplane_user *user, const struct link_info *link);
+	void (*link_gone)(struct dataplane_user *user, int ifindex);
+	void (*address)(struct dataplane_user *user, int ifindex,
+			const struct prefix *address, bool present);
+	/* Around a list of all links and addresses: what is not in it is gone. */
+	void (*listing)(struct dataplane_user *user, bool done);
+	/* @prefix is NULL if any route may have changed. */
+	void (*route)(struct dataplane_user *user, const struct prefix *prefix);
+	/* The module came or went, or news of its objects was lost. */
+	void (*module)(struct dataplane_user *user);
+	void (*deleted)(struct dataplane_user *user, enum dataplane_object kind,
+			uint32_t id);
+};
+
+#define DATAPLANE_FDS 2
+
+/* Logs why if it returns NULL. Without @module it only watches links. */
+struct dataplane *dataplane_open(bool module);
+void dataplane_close(struct dataplane *dp);
+/* When one of these is readable, call dataplane_poll(). */
+void dataplane_fds(const struct dataplane *dp, int fds[DATAPLANE_FDS]);
+/* The first call lists all links. A request's effects are seen by the next. */
+void dataplane_poll(struct dataplane *dp, struct dataplane_user *user);
+const char *dataplane_error(const struct dataplane *dp);
+
+/* Links. A new one is owned, up, and silent: it has no IPv6 address. */
+int dataplane_add_service(struct dataplane *dp, const char *name, uint32_t mtu);
+int dataplane_add_vlan(struct dataplane *dp, const char *name,
+		       const struct vlan_key *vlan);
+int dataplane_del_link(struct dataplane *dp, int ifindex);
+int dataplane_set_up(struct dataplane *dp, int ifindex);
+int dataplane_set_mtu(struct dataplane *dp, int ifindex, uint32_t mtu);
+int dataplane_set_master(struct dataplane *dp, int ifindex, int master);
+
+/* Routes. */
+struct hop {
+	struct addr gateway;
+	int ifindex;
+	uint32_t label;
+};
+
+/* Always zeroed before it is filled in, so that two can be compared. */
+struct hops {
+	size_t count;
+	struct hop hop[L2VPN_MAX_HOPS];
+};
+
+/* The live next hops of the route to @dest, without labels. @exact says
+ * whether it is a host route. A destination that is on-link is its own gateway.
+ */
+int dataplane_get_route(struct dataplane *dp, const struct addr *dest,
+			struct hops *hops, bool *exact);
+/* Swaps @label in mpls_router, or with no hops stops doing so. */
+int dataplane_set_transit(struct dataplane *dp, uint32_t label,
+			  const struct hops *hops);
+/* Lets mpls_router take labels up to @label, and take them on an interface. */
+int dataplane_mpls_labels(struct dataplane *dp, uint32_t label);
+int dataplane_mpls_input(struct dataplane *dp, const char *ifname);
+
+/* The module. The set requests create what does not exist. */
+struct tunnel_spec {
+	uint32_t id;
+	enum l2vpn_transport transport;
+	struct addr peer, source;
+	bool unlabeled, fragment;
+	struct hops hops;
+};
+
+struct path {
+	struct addr gateway;
+	int ifindex;
+	uint32_t mtu;
+	size_t n_labels;
+	uint32_t labels[L2VPN_MAX_ROUTE_LABELS];
+};
+
+struct paths {
+	enum l2vpn_path_error error;
+	size_t count;
+	struct path path[L2VPN_MAX_HOPS];
+};
+
+/* Always zeroed before it is filled in, so that two can be compared. */
+struct pw_spec {
+	uint32_t id, tunnel;
+	int ifindex;
+	uint32_t local_label, remote_label; /* or LABEL_NONE */
+	uint32_t tag; /* or PW_TAG_NONE */
+	uint8_t ttl, traffic_class;
+	bool enabled, ip, control_word, sequencing, flow_label_tx,
+		flow_label_rx;
+};
+
+struct pw_counters {
+	uint64_t rx_packets, rx_bytes, tx_packets, tx_bytes;
+};
+
+typedef void drop_counter_fn(void *ctx, const char *name, uint64_t count);
+
+bool dataplane_has_module(const struct dataplane *dp);
+/* Deletes the module's objects, and our routes in mpls_router. */
+void dataplane_flush(struct dataplane *dp);
+int dataplane_add_core(struct dataplane *dp, int ifindex);
+int dataplane_set_tunnel(struct dataplane *dp, const struct tunnel_spec *spec);
+int dataplane_get_paths(struct dataplane *dp, uint32_t tunnel,
+			struct paths *paths);
+int dataplane_set_pw(struct dataplane *dp, const struct pw_spec *spec,
+		     bool restart_sequence);
+int dataplane_delete(struct dataplane *dp, enum dataplane_object kind,
+		     uint32_t id);
+int dataplane_get_counters(struct dataplane *dp, uint32_t pw,
+			   struct pw_counters *counters);
+/* Of a service device, or with @ifindex 0 those that belong to no service. */
+int dataplane_get_drops(struct dataplane *dp, int ifindex, drop_counter_fn *fn,
+			void *ctx);
+
+#endif

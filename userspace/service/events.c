@@ -1,0 +1,175 @@
+// SPDX-License-Identifier: GPL-2.0
+/* What the kernel and the protocols tell us, turned into dirty marks. */
+
+#include "lib/log.h"
+#include "service/pseudowire.h"
+#include "service/tunnel.h"
+
+#define PE_OF(user, member) container_of(user, struct pe, member)
+
+static void touch_link(struct pe *pe, struct link *link)
+{
+	services_touch_link(pe, &link->info);
+	if (link->info.owned)
+		list_add(&pe->unused_links, &link->unused);
+	/* The kernel drops a link's IPv4 routes without a word. */
+	if (link->addresses.count)
+		pe->paths_dirty = true;
+	if (link->core || link->info.loopback ||
+	    core_names(pe, link->info.ifindex))
+		pe->core_dirty = true;
+}
+
+static void on_link(struct dataplane_user *user, const struct link_info *info)
+{
+	struct pe *pe = PE_OF(user, from_kernel);
+	struct link *link = link_by_index(&pe->links, info->ifindex);
+
+	if (link) {
+		link->stale = false;
+		if (same_bytes(&link->info, info))
+			return;
+		touch_link(pe, link);
+	}
+	touch_link(pe, links_set(&pe->links, info));
+}
+
+static void on_link_gone(struct dataplane_user *user, int ifindex)
+{
+	struct pe *pe = PE_OF(user, from_kernel);
+	struct link *link = link_by_index(&pe->links, ifindex);
+
+	if (link) {
+		touch_link(pe, link);
+		links_del(&pe->links, link);
+	}
+}
+
+static void on_address(struct dataplane_user *user, int ifindex,
+		       const struct prefix *address, bool present)
+{
+	struct pe *pe = PE_OF(user, from_kernel);
+	struct link *link = link_by_index(&pe->links, ifindex);
+
+	if (!link)
+		return;
+	link_set_address(link, address, present);
+	/* Any link may get one of these when it comes up. */
+	if (!addr_is_link_local(&address->addr) || core_names(pe, ifindex))
+		pe->core_dirty = true;
+}
+
+static void on_listing(struct dataplane_user *user, bool done)
+{
+	struct pe *pe = PE_OF(user, from_kernel);
+
+	hash_for_each(struct link, link, &pe->links.by_index, by_index) {
+		if (!done) {
+			link->stale = true;
+			link->addresses.count = 0;
+		} else if (link->stale) {
+			on_link_gone(user, link->info.ifindex);
+		}
+	}
+	pe->core_dirty = true;
+}
+
+static void on_route(struct dataplane_user *user, const struct prefix *prefix)
+{
+	struct pe *pe = PE_OF(user, from_kernel);
+
+	ldp_retry_hellos(pe->ldp);
+	if (!prefix) {
+		pe->paths_dirty = true;
+		return;
+	}
+	hash_for_each(struct tunnel, tunnel, &pe->tunnels, hash)
+		if (prefix_contains(prefix, &tunnel->key.peer))
+			tunnel_touch(tunnel);
+	if (prefix_is_host(prefix))
+		lsp_touch(pe, &prefix->addr, false);
+}
+
+static void on_module(struct dataplane_user *user)
+{
+	PE_OF(user, from_kernel)->module_dirty = true;
+}
+
+/* Whoever deleted it, it is put back if it is still wanted. */
+static void on_deleted(struct dataplane_user *user, enum dataplane_object kind,
+		       uint32_t id)
+{
+	struct pe *pe = PE_OF(user, from_kernel);
+	struct link *link = link_by_index(&pe->links, (int)id);
+	struct pseudowire *pw =
+		hash_find(&pe->pws, &id, sizeof(id), struct pseudowire, hash);
+
+	if (kind == OBJECT_PW && pw && pw->installed) {
+		pw->doubtful = true;
+		pw_touch(pw);
+	} else if (kind == OBJECT_CORE && link) {
+		link->core = false;
+		pe->core_dirty = true;
+	} else if (kind == OBJECT_TUNNEL) {
+		hash_for_each(struct tunnel, tunnel, &pe->tunnels, hash) {
+			if (tunnel->id == id) {
+				tunnel->doubtful = true;
+				tunnel_touch(tunnel);
+			}
+		}
+	}
+}
+
+static void on_labels(struct ldp_user *user, const struct addr *host)
+{
+	struct pe *pe = PE_OF(user, from_ldp);
+
+	if (!host) {
+		pe->paths_dirty = true;
+		return;
+	}
+	hash_for_each(struct tunnel, tunnel, &pe->tunnels, hash)
+		if (addr_equal(&tunnel->key.peer, host))
+			tunnel_touch(tunnel);
+	lsp_touch(pe, host, true);
+}
+
+static void on_session(struct ldp_user *user, const struct addr *lsr_id,
+		       bool up, const char *why)
+{
+	struct pe *pe = PE_OF(user, from_ldp);
+
+	if (up)
+		log_info("ldp: the session with %s is up", addr_text(lsr_id).s);
+	else
+		log_warning("ldp: the session with %s is down: %s",
+			    addr_text(lsr_id).s, why);
+	pe->user->session_changed(pe->user, lsr_id, up, why);
+}
+
+static void on_signal(struct signaling_user *user, struct pw_signal *signal)
+{
+	pw_touch(container_of(signal, struct pseudowire, signal));
+}
+
+static enum pw_admission on_admit(struct signaling_user *user,
+				  const struct addr *peer,
+				  const struct pw_name *name)
+{
+	return vpws_admit(PE_OF(user, from_signaling), peer, name);
+}
+
+void pe_events_init(struct pe *pe)
+{
+	pe->from_kernel = (struct dataplane_user){
+		.link = on_link,
+		.link_gone = on_link_gone,
+		.address = on_address,
+		.listing = on_listing,
+		.route = on_route,
+		.module = on_module,
+		.deleted = on_deleted,
+	};
+	pe->from_ldp = (struct ldp_user){ on_labels, on_session };
+	pe->from_signaling = (struct signaling_user){ on_signal, on_admit };
+}

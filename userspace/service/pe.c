@@ -1,0 +1,211 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The provider edge's life cycle, and the order of its work. */
+
+#include "service/pe.h"
+
+#include "lib/log.h"
+#include "service/pseudowire.h"
+#include "service/tunnel.h"
+
+/* How long work goes on before the sockets get their turn. */
+#define TIME_SLICE 20
+
+#define RETRY_PAUSE SECONDS(2)
+
+void pe_retry_later(struct pe *pe)
+{
+	pe->retry_at = MIN(pe->retry_at, pe->now() + RETRY_PAUSE);
+}
+
+void pe_fail(struct pe *pe, const char *what, const char *why)
+{
+	log_error("%s: %s", what, why);
+	if (!pe->failure.s[0])
+		pe->failure = textf("%s: %s", what, why);
+}
+
+void pe_poll(struct pe *pe)
+{
+	dataplane_poll(pe->dp, &pe->from_kernel);
+}
+
+static void retry(struct pe *pe)
+{
+	pe->retry_at = NEVER;
+	pe->core_dirty = true;
+	hash_for_each(struct service, service, &pe->services, hash) {
+		if (service->resting)
+			service_touch(service);
+		if (service->pw->resting)
+			pw_touch(service->pw);
+		service->resting = service->pw->resting = false;
+	}
+}
+
+/* Nothing that we believe of the module can be trusted. */
+static void module_sync(struct pe *pe)
+{
+	pe->module_dirty = false;
+	retry(pe);
+	hash_for_each(struct link, link, &pe->links.by_index, by_index)
+		link->core = false;
+	hash_for_each(struct tunnel, tunnel, &pe->tunnels, hash)
+		tunnel->doubtful = true;
+	hash_for_each(struct service, service, &pe->services, hash) {
+		service->pw->doubtful = true;
+		service_touch(service);
+	}
+}
+
+static void paths_sync(struct pe *pe)
+{
+	pe->paths_dirty = false;
+	hash_for_each(struct tunnel, tunnel, &pe->tunnels, hash)
+		tunnel_touch(tunnel);
+	hash_for_each(struct lsp, lsp, &pe->lsps, hash)
+		list_add(&pe->dirty_lsps, &lsp->dirty);
+}
+
+static bool pws_pending(const struct pe *pe)
+{
+	return pe->module_dirty || pe->core_dirty || pe->paths_dirty ||
+	       !list_empty(&pe->dirty_services) ||
+	       !list_empty(&pe->dirty_tunnels) || !list_empty(&pe->dirty_pws);
+}
+
+/* One piece of what pseudowires wait for, each after all that it reads. */
+static void step(struct pe *pe)
+{
+	if (pe->module_dirty)
+		module_sync(pe);
+	else if (!list_empty(&pe->dirty_services))
+		device_sync(
+			list_first(&pe->dirty_services, struct service, dirty));
+	else if (pe->core_dirty)
+		core_sync(pe);
+	else if (pe->paths_dirty)
+		paths_sync(pe);
+	else if (!list_empty(&pe->dirty_tunnels))
+		tunnel_sync(
+			list_first(&pe->dirty_tunnels, struct tunnel, dirty));
+	else
+		pw_sync(list_first(&pe->dirty_pws, struct pseudowire, dirty));
+}
+
+static bool chores_pending(const struct pe *pe)
+{
+	return !list_empty(&pe->dirty_lsps) ||
+	       !list_empty(&pe->unused_tunnels) ||
+	       !list_empty(&pe->unused_links);
+}
+
+static void chore(struct pe *pe)
+{
+	if (!list_empty(&pe->dirty_lsps))
+		lsp_sync(pe, list_first(&pe->dirty_lsps, struct lsp, dirty));
+	else if (!list_empty(&pe->unused_tunnels))
+		tunnel_sweep(
+			list_first(&pe->unused_tunnels, struct tunnel, unused));
+	else
+		device_sweep(pe, list_first(&pe->unused_links, struct link,
+					    unused));
+}
+
+uint64_t pe_run(struct pe *pe)
+{
+	uint64_t stop = pe->now() + TIME_SLICE, deadline;
+
+	if (pe->retry_at <= pe->now())
+		retry(pe);
+	while ((pws_pending(pe) || chores_pending(pe)) && pe->now() < stop) {
+		if (pws_pending(pe))
+			step(pe);
+		else
+			chore(pe);
+	}
+
+	deadline = ldp_run(pe->ldp, pws_pending(pe));
+	return pws_pending(pe) || chores_pending(pe) ?
+		       0 :
+		       MIN(deadline, pe->retry_at);
+}
+
+void pe_refresh(struct pe *pe)
+{
+	pe_poll(pe);
+	hash_for_each(struct tunnel, tunnel, &pe->tunnels, hash)
+		tunnel_touch(tunnel);
+	pe_run(pe);
+}
+
+static void review_links(struct pe *pe)
+{
+	hash_for_each(struct link, link, &pe->links.by_index, by_index)
+		if (link->info.owned)
+			list_add(&pe->unused_links, &link->unused);
+}
+
+const char *pe_configure(struct pe *pe, const struct config *config)
+{
+	uint64_t next_turn = 0;
+
+	pe->failure = (struct text){ "" };
+	pe->config = config;
+	label_pool_set_range(pe->labels, config->core.label_range.min,
+			     config->core.label_range.max);
+	ldp_configure(pe->ldp, config);
+	services_configure(pe, config);
+	pe_poll(pe);
+	review_links(pe);
+
+	/* At once, for LDP must not send on a link that it has lost. */
+	core_sync(pe);
+	while (pws_pending(pe)) {
+		step(pe);
+		/* However long this takes, the peers get their keepalives. */
+		if (pe->now() >= next_turn) {
+			if (next_turn)
+				ldp_keep_alive(pe->ldp);
+			next_turn = pe->now() + SECONDS(1) / 2;
+		}
+	}
+	return pe->failure.s[0] ? pe->failure.s : NULL;
+}
+
+struct pe *pe_new(struct dataplane *dp, bool kernel, struct ldp_io *io,
+		  struct pe_user *user, clock_fn *now)
+{
+	struct pe *pe = xzalloc(sizeof(*pe));
+
+	pe->dp = dp;
+	pe->kernel = kernel;
+	pe->user = user;
+	pe->now = now;
+	pe->retry_at = NEVER;
+	pe_events_init(pe);
+	pe->labels = label_pool_new(now);
+	pe->ldp = ldp_new(io, &pe->from_ldp, &pe->from_signaling, pe->labels,
+			  now);
+	static_signaling_init(&pe->statics, pe->labels);
+	if (kernel)
+		dataplane_flush(dp);
+	return pe;
+}
+
+void pe_free(struct pe *pe)
+{
+	services_configure(pe, NULL);
+	ldp_stop(pe->ldp);
+	lsps_free(pe);
+	review_links(pe);
+	while (chores_pending(pe))
+		chore(pe);
+	if (pe->kernel)
+		dataplane_flush(pe->dp);
+
+	ldp_free(pe->ldp);
+	core_free(pe);
+	links_free(&pe->links);
+	label_pool_free(pe->labels);
+	free(pe);
+}

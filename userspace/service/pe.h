@@ -1,0 +1,104 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The provider edge: it joins the configuration, signalling and the kernel.
+ *
+ * An event only records what it says and marks objects dirty. pe_run() then
+ * works out each dirty object afresh from its current inputs. The provider
+ * edge owns every object of this directory.
+ */
+#ifndef L2VPN_PE_H
+#define L2VPN_PE_H
+
+#include "dataplane/dataplane.h"
+#include "proto/ldp/ldp.h"
+#include "service/links.h"
+
+struct pseudowire;
+
+/* Upwards, for those who watch. */
+struct pe_user {
+	void (*pw_changed)(struct pe_user *user, const struct pseudowire *pw);
+	void (*session_changed)(struct pe_user *user, const struct addr *lsr_id,
+				bool up, const char *why);
+};
+
+struct pe {
+	const struct config *config;
+	struct pe_user *user;
+	clock_fn *now;
+	struct dataplane *dp;
+	bool kernel; /* false if we may only watch it */
+	struct label_pool *labels;
+	struct ldp *ldp;
+	struct static_signaling statics;
+	struct dataplane_user from_kernel;
+	struct ldp_user from_ldp;
+	struct signaling_user from_signaling;
+
+	struct links links;
+	struct hash own_addresses; /* those that LDP calls ours */
+	struct hash services; /* by name */
+	struct hash ports; /* the services that use each interface name */
+	struct hash forwarders; /* services, by AGI and SAII */
+	struct hash pws; /* by kernel ID */
+	struct hash tunnels;
+	struct hash lsps;
+	uint32_t last_id; /* for the kernel's objects */
+
+	/* Pending work. */
+	bool module_dirty, core_dirty, paths_dirty;
+	struct list dirty_services, dirty_tunnels, dirty_pws, dirty_lsps;
+	struct list unused_tunnels, unused_links;
+
+	/* What the kernel refused is tried again then. */
+	uint64_t retry_at;
+	struct text failure; /* the first since pe_configure() */
+	struct text mpls_problem; /* why mpls_router cannot be used */
+	uint32_t mpls_labels; /* the highest that it is known to take */
+	uint64_t next_mpls_log;
+};
+
+/* With @kernel, clears what an earlier run left in the module. */
+struct pe *pe_new(struct dataplane *dp, bool kernel, struct ldp_io *io,
+		  struct pe_user *user, clock_fn *now);
+/* Closes the sessions and removes all that was put into the kernel. */
+void pe_free(struct pe *pe);
+
+/* Borrows @config until the next call, and changes only what differs. Returns
+ * NULL, or the first thing that the kernel refused. No peer has been told and
+ * no link deleted yet, so going back to the old one disturbs the least.
+ */
+const char *pe_configure(struct pe *pe, const struct config *config);
+
+/* Reads the kernel's events. */
+void pe_poll(struct pe *pe);
+/* Does some pending work. Returns when to be called again, at the latest. */
+uint64_t pe_run(struct pe *pe);
+
+/* Catches up before a look, also with path MTUs, which have no event. */
+void pe_refresh(struct pe *pe);
+
+/* For the files of this directory. */
+
+/* Reports a failure that is new. */
+void pe_fail(struct pe *pe, const char *what, const char *why);
+void pe_retry_later(struct pe *pe);
+
+static inline bool pe_has_module(const struct pe *pe)
+{
+	return pe->kernel && dataplane_has_module(pe->dp);
+}
+
+/* events.c */
+void pe_events_init(struct pe *pe);
+
+/* core.c */
+/* Whether the configuration names the link as a core interface. */
+bool core_names(const struct pe *pe, int ifindex);
+void core_sync(struct pe *pe);
+bool core_owns_address(const struct pe *pe, const struct addr *addr);
+/* Sets mpls_router up for labels up to @label. */
+bool core_prepare_mpls(struct pe *pe, uint32_t label);
+void core_mpls_failed(struct pe *pe, const char *why);
+void core_free(struct pe *pe);
+
+#endif

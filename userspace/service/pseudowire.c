@@ -1,0 +1,222 @@
+// SPDX-License-Identifier: GPL-2.0
+
+#include "service/pseudowire.h"
+
+#include "lib/log.h"
+#include "service/tunnel.h"
+
+static struct pe *pe_of(const struct pseudowire *pw)
+{
+	return pw->service->pe;
+}
+
+struct pseudowire *pw_new(struct service *service)
+{
+	struct pseudowire *pw = xzalloc(sizeof(*pw));
+
+	pw->service = service;
+	pw->id = ++service->pe->last_id;
+	pw->reason = REASON_DISABLED;
+	hash_add(&service->pe->pws, &pw->hash, &pw->id, sizeof(pw->id));
+	return pw;
+}
+
+void pw_free(struct pseudowire *pw)
+{
+	list_del(&pw->dirty);
+	hash_del(&pe_of(pw)->pws, &pw->hash);
+	free(pw);
+}
+
+void pw_touch(struct pseudowire *pw)
+{
+	list_add(&pe_of(pw)->dirty_pws, &pw->dirty);
+}
+
+static void set_error(struct pseudowire *pw, const char *error)
+{
+	if (error && (!pw->error || strcmp(pw->error, error) != 0))
+		pe_fail(pe_of(pw), pw->service->name.s, error);
+	if (error)
+		pe_retry_later(pe_of(pw));
+	free(pw->error);
+	pw->error = error ? xstrdup(error) : NULL;
+	pw->resting = error;
+}
+
+static void uninstall(struct pseudowire *pw)
+{
+	if (pw->installed)
+		dataplane_delete(pe_of(pw)->dp, OBJECT_PW, pw->id);
+	pw->installed = false;
+}
+
+static void take_settings(struct pseudowire *pw)
+{
+	const struct service_config *config = pw->service->config;
+
+	pw->signal.offer = (struct pw_offer){
+		.group = config->group_id,
+		.mtu = config_signaled_mtu(config),
+		.control_word = config->control_word != CONTROL_WORD_OFF,
+		.needs_control_word = config->control_word ==
+					      CONTROL_WORD_REQUIRED ||
+				      config->sequencing,
+		.sequencing = config->sequencing,
+		.flow_label_tx = config->flow_label & FLOW_LABEL_TX,
+		.flow_label_rx = config->flow_label & FLOW_LABEL_RX,
+		.status_tlv = config->status_tlv,
+		.label_withdraw = config->label_withdraw,
+		.passive = !config->peers.count,
+	};
+	tunnel_join(pw);
+	set_error(pw, NULL);
+	pw_touch(pw);
+}
+
+void pw_open(struct pseudowire *pw, const struct peer_config *peer,
+	     const struct pw_name *name)
+{
+	struct pe *pe = pe_of(pw);
+
+	pw->signaling = pw->service->config->signaling;
+	pw->protocol = pw->signaling == SIGNALING_STATIC ?
+			       &pe->statics.protocol :
+			       ldp_signaling(pe->ldp);
+	pw->signal.peer = peer->address;
+	pw->signal.name = pw_name_dup(name);
+	pw->signal.static_local = peer->local_label;
+	pw->signal.static_remote = peer->remote_label;
+	take_settings(pw);
+	pw->signal.status = pw_local_status(pw);
+	pw->protocol->open(pw->protocol, &pw->signal);
+
+	if (pw->signaling == SIGNALING_STATIC &&
+	    pw->signal.agreed.progress != PW_AGREED)
+		pe_fail(pe, pw->service->name.s,
+			textf("label %u is in use", peer->local_label).s);
+}
+
+void pw_reconfigure(struct pseudowire *pw)
+{
+	take_settings(pw);
+	pw->protocol->update(pw->protocol, &pw->signal);
+}
+
+void pw_close(struct pseudowire *pw)
+{
+	if (!pw->protocol)
+		return;
+	uninstall(pw);
+	set_error(pw, NULL);
+	pw->protocol->close(pw->protocol, &pw->signal);
+	pw->protocol = NULL;
+	tunnel_leave(pw);
+	free((void *)pw->signal.name);
+	pw->signal =
+		(struct pw_signal){ .description = pw->signal.description };
+	pw_touch(pw);
+}
+
+static void make_spec(const struct pseudowire *pw, struct pw_spec *spec)
+{
+	const struct service_config *config = pw->service->config;
+	const struct pw_agreement *agreed = &pw->signal.agreed;
+
+	memset(spec, 0, sizeof(*spec));
+	spec->id = pw->id;
+	spec->tunnel = pw->tunnel->id;
+	spec->ifindex = pw->service->ifindex;
+	spec->enabled = !pw_verdict(pw, true);
+	/* Bound even while it is down, so that its packets are counted here. */
+	spec->local_label = agreed->local_label;
+	spec->remote_label = agreed->remote_label >= LABEL_MIN ?
+				     agreed->remote_label :
+				     LABEL_NONE;
+	spec->tag = pw_tag(pw);
+	spec->ttl = (uint8_t)config->ttl;
+	spec->traffic_class = (uint8_t)config->traffic_class;
+	spec->ip = config->pw_type == PW_TYPE_IP;
+	spec->control_word = agreed->control_word;
+	spec->sequencing = config->sequencing && agreed->control_word;
+	spec->flow_label_tx = agreed->flow_label_tx;
+	spec->flow_label_rx = agreed->flow_label_rx;
+}
+
+static void program(struct pseudowire *pw)
+{
+	uint32_t epoch = pw->signal.agreed.epoch;
+	struct dataplane *dp = pe_of(pw)->dp;
+	struct pw_spec spec;
+
+	if (!pw->service->ifindex || !pw->tunnel->installed) {
+		uninstall(pw);
+		set_error(pw, NULL);
+		return;
+	}
+	if (pw->resting)
+		return;
+
+	make_spec(pw, &spec);
+	if (pw->spec.ifindex != spec.ifindex)
+		uninstall(pw);
+	if (pw->installed && !pw->doubtful && epoch == pw->epoch &&
+	    same_bytes(&spec, &pw->spec))
+		return;
+
+	if (dataplane_set_pw(dp, &spec, epoch != pw->epoch)) {
+		set_error(pw, textf("the kernel refuses the pseudowire: %s",
+				    dataplane_error(dp))
+				      .s);
+		/* What it had before may have labels that are now another's. */
+		uninstall(pw);
+		return;
+	}
+	set_error(pw, NULL);
+	memcpy(&pw->spec, &spec, sizeof(spec));
+	pw->epoch = epoch;
+	pw->installed = true;
+	pw->doubtful = false;
+}
+
+static void report(struct pseudowire *pw)
+{
+	enum reason reason = pw_verdict(pw, false);
+	struct text warning = pw_mtu_warning(pw);
+	const char *name = pw->service->name.s;
+	struct pe *pe = pe_of(pw);
+
+	if (warning.s[0] && !pw->mtu_warned)
+		log_warning("%s: %s", name, warning.s);
+	pw->mtu_warned = warning.s[0];
+
+	if (pw->reported && reason == pw->reason)
+		return;
+	if (!pw->reported || !reason != !pw->reason)
+		pw->since = pe->now();
+	pw->reported = true;
+	pw->reason = reason;
+	if (reason)
+		log_info("%s: down: %s: %s", name, reason_name(reason),
+			 pw_explain(pw).s);
+	else
+		log_info("%s: up", name);
+	pe->user->pw_changed(pe->user, pw);
+}
+
+void pw_sync(struct pseudowire *pw)
+{
+	uint32_t status;
+
+	vpws_review(pw->service);
+	list_del(&pw->dirty);
+	if (pw->protocol) {
+		program(pw);
+		status = pw_local_status(pw);
+		if (status != pw->signal.status) {
+			pw->signal.status = status;
+			pw->protocol->update(pw->protocol, &pw->signal);
+		}
+	}
+	report(pw);
+}

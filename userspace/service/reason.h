@@ -1,0 +1,43 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Why a pseudowire is down. Of those that hold, the first is the one shown.
+ * Scripts rely on the names.
+ */
+#ifndef L2VPN_REASON_H
+#define L2VPN_REASON_H
+
+#define REASONS(X)                               \
+	X(DISABLED, "disabled")                  \
+	X(NO_CALLER, "no-caller")                \
+	X(NO_SESSION, "no-session")              \
+	X(DUPLICATE, "duplicate")                \
+	X(NO_LOCAL_LABEL, "no-local-label")      \
+	X(REFUSED, "refused")                    \
+	X(PEER_REFUSED, "peer-refused")          \
+	X(TYPE_MISMATCH, "type-mismatch")        \
+	X(NO_REMOTE_LABEL, "no-remote-label")    \
+	X(CONTROL_WORD, "control-word-mismatch") \
+	X(MTU_MISMATCH, "mtu-mismatch")          \
+	X(VLAN_MISMATCH, "vlan-mismatch")        \
+	X(NO_KERNEL, "no-kernel")                \
+	X(NO_MODULE, "no-module")                \
+	X(DEVICE_ERROR, "device-error")          \
+	X(DEVICE_DOWN, "device-down")            \
+	X(AC_MISSING, "ac-missing")              \
+	X(AC_ERROR, "ac-error")                  \
+	X(AC_DOWN, "ac-down")                    \
+	X(KERNEL_ERROR, "kernel-error")          \
+	X(NO_PATH, "no-path")                    \
+	X(SIGNALING, "signaling")                \
+	X(REMOTE_FAULT, "remote-fault")
+
+enum reason {
+	REASON_NONE,
+#define X(id, name) REASON_##id,
+	REASONS(X)
+#undef X
+};
+
+/* NULL for REASON_NONE. */
+const char *reason_name(enum reason reason);
+
+#endif

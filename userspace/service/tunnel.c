@@ -1,0 +1,165 @@
+// SPDX-License-Identifier: GPL-2.0
+
+#include "service/tunnel.h"
+
+#include "service/pseudowire.h"
+
+void tunnel_touch(struct tunnel *tunnel)
+{
+	list_add(&tunnel->pe->dirty_tunnels, &tunnel->dirty);
+}
+
+void tunnel_join(struct pseudowire *pw)
+{
+	const struct service_config *config = pw->service->config;
+	struct tunnel_key key = { pw->signal.peer, (uint8_t)config->transport,
+				  config->unlabeled, config->fragment };
+	struct pe *pe = pw->service->pe;
+	struct tunnel *tunnel;
+
+	tunnel =
+		hash_find(&pe->tunnels, &key, sizeof(key), struct tunnel, hash);
+	if (!tunnel) {
+		tunnel = xzalloc(sizeof(*tunnel));
+		tunnel->pe = pe;
+		tunnel->key = key;
+		tunnel->id = ++pe->last_id;
+		hash_add(&pe->tunnels, &tunnel->hash, &tunnel->key,
+			 sizeof(key));
+		tunnel_touch(tunnel);
+	}
+	tunnel_leave(pw);
+	list_add(&tunnel->pws, &pw->of_tunnel);
+	pw->tunnel = tunnel;
+}
+
+void tunnel_leave(struct pseudowire *pw)
+{
+	list_del(&pw->of_tunnel);
+	/* Swept later, when the kernel's pseudowire has left it too. */
+	if (pw->tunnel)
+		list_add(&pw->tunnel->pe->unused_tunnels, &pw->tunnel->unused);
+	pw->tunnel = NULL;
+}
+
+void tunnel_sweep(struct tunnel *tunnel)
+{
+	list_del(&tunnel->unused);
+	if (!list_empty(&tunnel->pws))
+		return;
+	if (tunnel->installed)
+		dataplane_delete(tunnel->pe->dp, OBJECT_TUNNEL, tunnel->id);
+	list_del(&tunnel->dirty);
+	hash_del(&tunnel->pe->tunnels, &tunnel->hash);
+	free(tunnel);
+}
+
+static void make_spec(const struct tunnel *tunnel, struct tunnel_spec *spec)
+{
+	const struct tunnel_key *key = &tunnel->key;
+	struct pe *pe = tunnel->pe;
+	const struct addr *source =
+		config_transport_address(pe->config, key->peer.family);
+
+	memset(spec, 0, sizeof(*spec));
+	spec->id = tunnel->id;
+	spec->transport = key->transport;
+	spec->peer = key->peer;
+	spec->unlabeled = key->unlabeled;
+	spec->fragment = key->fragment;
+	/* The peer knows us by our transport address, and checks the source. */
+	if (key->transport == L2VPN_TRANSPORT_MPLS)
+		lsp_resolve(pe, &key->peer, &spec->hops);
+	else if (source && core_owns_address(pe, source))
+		spec->source = *source;
+}
+
+static bool install(struct tunnel *tunnel, struct paths *paths)
+{
+	struct dataplane *dp = tunnel->pe->dp;
+	struct tunnel_spec spec;
+	struct text error;
+	bool known;
+
+	make_spec(tunnel, &spec);
+	known = tunnel->installed && !tunnel->doubtful &&
+		same_bytes(&spec, &tunnel->spec);
+	tunnel->doubtful = false;
+	if ((known || !dataplane_set_tunnel(dp, &spec)) &&
+	    !dataplane_get_paths(dp, tunnel->id, paths)) {
+		memcpy(&tunnel->spec, &spec, sizeof(spec));
+		tunnel->error = (struct text){ "" };
+		return true;
+	}
+
+	error = textf("the kernel refuses the tunnel: %s", dataplane_error(dp));
+	if (strcmp(error.s, tunnel->error.s) != 0)
+		pe_fail(tunnel->pe, addr_text(&spec.peer).s, error.s);
+	pe_retry_later(tunnel->pe);
+	tunnel->error = error;
+	return false;
+}
+
+/* The least MTU of its paths, or 0 without any. */
+static uint32_t least_mtu(const struct paths *paths)
+{
+	uint32_t mtu = paths->count ? UINT32_MAX : 0;
+
+	for (size_t i = 0; i < paths->count; i++)
+		mtu = MIN(mtu, paths->path[i].mtu + 1);
+	return mtu;
+}
+
+void tunnel_sync(struct tunnel *tunnel)
+{
+	struct paths paths = {};
+	bool installed = pe_has_module(tunnel->pe) && install(tunnel, &paths);
+
+	/* A new path that is as good as the old is nothing to the pseudowires. */
+	if (installed != tunnel->installed ||
+	    least_mtu(&paths) != least_mtu(&tunnel->paths))
+		list_for_each(struct pseudowire, pw, &tunnel->pws, of_tunnel)
+			pw_touch(pw);
+	tunnel->installed = installed;
+	tunnel->paths = paths;
+	list_del(&tunnel->dirty);
+}
+
+struct text tunnel_explain(const struct tunnel *tunnel)
+{
+	struct text peer = addr_text(&tunnel->key.peer);
+
+	switch (tunnel->paths.error) {
+	case L2VPN_PATH_ERROR_NOT_CORE:
+		return textf(
+			"the route to %s does not leave by one of 'core.interfaces'",
+			peer.s);
+	case L2VPN_PATH_ERROR_LINK_DOWN:
+		return textf("the route to %s leaves by a link without carrier",
+			     peer.s);
+	case L2VPN_PATH_ERROR_NO_LABEL:
+		return textf(
+			"no transport label for %s, from LDP or on its route; if the next hop is the peer, set 'unlabeled'",
+			peer.s);
+	case L2VPN_PATH_ERROR_BAD_ENCAP:
+		return textf(
+			"the route to %s has more than %d labels, or another encapsulation",
+			peer.s, L2VPN_MAX_ROUTE_LABELS);
+	default:
+		return textf("no route to %s", peer.s);
+	}
+}
+
+uint32_t tunnel_overhead(const struct tunnel *tunnel, const struct path *path)
+{
+	uint32_t ip = tunnel->key.peer.family == AF_INET ? 20 : 40;
+
+	switch (tunnel->key.transport) {
+	case L2VPN_TRANSPORT_UDP:
+		return ip + 8;
+	case L2VPN_TRANSPORT_GRE:
+		return ip + 4;
+	default:
+		return 4 * (uint32_t)path->n_labels;
+	}
+}

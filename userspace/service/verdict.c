@@ -1,0 +1,224 @@
+// SPDX-License-Identifier: GPL-2.0
+/* A pseudowire's state as a function of its inputs, and the words for it. */
+
+#include <net/ethernet.h>
+
+#include "service/pseudowire.h"
+#include "service/tunnel.h"
+
+#define WORD 4 /* a label, a control word or a VLAN tag */
+
+const char *reason_name(enum reason reason)
+{
+	static const char *const names[] = {
+#define X(id, name) [REASON_##id] = (name),
+		REASONS(X)
+#undef X
+	};
+
+	return names[reason];
+}
+
+uint32_t pw_tag(const struct pseudowire *pw)
+{
+	const struct service_config *config = pw->service->config;
+	uint32_t tag = config_pw_tag(config);
+	uint16_t requested = pw->signal.agreed.requested_vlan;
+
+	/* RFC 4448, section 4.3 */
+	if (tag != PW_TAG_NONE && requested &&
+	    config->pw_type == PW_TYPE_ETHERNET_TAGGED)
+		return requested;
+	return tag;
+}
+
+static enum reason signaling_fault(const struct pseudowire *pw)
+{
+	static const enum reason reasons[PW_AGREED + 1] = {
+		[PW_NO_SESSION] = REASON_NO_SESSION,
+		[PW_DUPLICATE] = REASON_DUPLICATE,
+		[PW_NO_LOCAL_LABEL] = REASON_NO_LOCAL_LABEL,
+		[PW_REFUSED] = REASON_REFUSED,
+		[PW_RELEASED] = REASON_PEER_REFUSED,
+		[PW_TYPE_MISMATCH] = REASON_TYPE_MISMATCH,
+		[PW_NO_REMOTE_LABEL] = REASON_NO_REMOTE_LABEL,
+		[PW_NEGOTIATING] = REASON_CONTROL_WORD,
+	};
+	const struct service_config *config = pw->service->config;
+	const struct pw_agreement *agreed = &pw->signal.agreed;
+
+	if (reasons[agreed->progress])
+		return reasons[agreed->progress];
+	if (agreed->remote_mtu != pw->signal.offer.mtu &&
+	    !config->ignore_mtu_mismatch)
+		return REASON_MTU_MISMATCH;
+	if (agreed->requested_vlan &&
+	    config->pw_type == PW_TYPE_ETHERNET_TAGGED &&
+	    pw_tag(pw) == PW_TAG_NONE)
+		return REASON_VLAN_MISMATCH;
+	return REASON_NONE;
+}
+
+static enum reason local_fault(const struct pseudowire *pw, bool hoping)
+{
+	if (pw->service->fault)
+		return pw->service->fault;
+	if (!pw->tunnel->installed || (!hoping && !pw->installed))
+		return REASON_KERNEL_ERROR;
+	return pw->tunnel->paths.count ? REASON_NONE : REASON_NO_PATH;
+}
+
+enum reason pw_verdict(const struct pseudowire *pw, bool hoping)
+{
+	enum reason reason;
+
+	if (!pw->protocol)
+		return pw->service->config->enabled ? REASON_NO_CALLER :
+						      REASON_DISABLED;
+	reason = signaling_fault(pw);
+	if (!reason)
+		reason = local_fault(pw, hoping);
+	if (reason)
+		return reason;
+	if (pw->signal.agreed.progress == PW_WITHHELD)
+		return REASON_SIGNALING;
+	return pw->signal.agreed.remote_status ? REASON_REMOTE_FAULT :
+						 REASON_NONE;
+}
+
+uint32_t pw_local_status(const struct pseudowire *pw)
+{
+	switch (local_fault(pw, false)) {
+	case REASON_NONE:
+		return 0;
+	case REASON_AC_MISSING:
+	case REASON_AC_ERROR:
+	case REASON_AC_DOWN:
+		return PW_STATUS_AC_RX_FAULT | PW_STATUS_AC_TX_FAULT;
+	case REASON_NO_PATH:
+		return PW_STATUS_PSN_TX_FAULT;
+	default:
+		return PW_STATUS_NOT_FORWARDING;
+	}
+}
+
+struct text pw_status_text(uint32_t status)
+{
+	static const char *const bits[] = {
+		"not forwarding",    "AC receive fault",   "AC transmit fault",
+		"PSN receive fault", "PSN transmit fault", "standby",
+	};
+	struct text text = textf("%s", status ? "" : "forwarding");
+
+	for (size_t i = 0; i < ARRAY_SIZE(bits); i++)
+		if (status & 1U << i)
+			text = textf("%s%s%s", text.s, text.s[0] ? ", " : "",
+				     bits[i]);
+	if (status >> ARRAY_SIZE(bits))
+		text = textf("%s%sstatus 0x%x", text.s, text.s[0] ? ", " : "",
+			     status);
+	return text;
+}
+
+static const char *on_off(bool on)
+{
+	return on ? "on" : "off";
+}
+
+struct text pw_explain(const struct pseudowire *pw)
+{
+	const struct pw_agreement *agreed = &pw->signal.agreed;
+	const struct pw_signal *signal = &pw->signal;
+	enum reason reason = pw_verdict(pw, false);
+
+	switch (reason) {
+	case REASON_NONE:
+		return (struct text){ "" };
+	case REASON_DISABLED:
+		return textf("the service is not enabled");
+	case REASON_NO_CALLER:
+		return textf("no eligible peer has asked for it");
+	case REASON_NO_SESSION:
+		return pw->protocol->explain(pw->protocol, signal);
+	case REASON_DUPLICATE:
+		return textf(
+			"another service has the same name at another address of this peer");
+	case REASON_NO_LOCAL_LABEL:
+		return signal->static_local ?
+			       textf("label %u is in use",
+				     signal->static_local) :
+			       textf("'core.label-range' is used up");
+	case REASON_REFUSED:
+		return textf("we released the peer's label: %s",
+			     pw->protocol->explain(pw->protocol, signal).s);
+	case REASON_PEER_REFUSED:
+		return textf("the peer released our label: %s",
+			     pw->protocol->explain(pw->protocol, signal).s);
+	case REASON_TYPE_MISMATCH:
+		return textf("local %s, remote %s",
+			     pw_type_name(signal->name->type),
+			     pw_type_name(agreed->remote_type));
+	case REASON_NO_REMOTE_LABEL:
+		return textf(
+			"the peer gives no label for it: not configured there, or its circuit is down");
+	case REASON_CONTROL_WORD:
+		return textf("local %s, remote %s; waiting for the peer",
+			     on_off(signal->offer.control_word),
+			     on_off(agreed->remote_control_word));
+	case REASON_MTU_MISMATCH:
+		return textf("local %u, remote %s", signal->offer.mtu,
+			     agreed->remote_mtu ?
+				     textf("%u", agreed->remote_mtu).s :
+				     "none");
+	case REASON_VLAN_MISMATCH:
+		return textf("the peer asks for VLAN %u, and 'pw-tag' is none",
+			     agreed->requested_vlan);
+	case REASON_KERNEL_ERROR:
+		return textf("%s", pw->error ? pw->error : pw->tunnel->error.s);
+	case REASON_NO_PATH:
+		return tunnel_explain(pw->tunnel);
+	case REASON_SIGNALING:
+		return textf("our label is about to be advertised");
+	case REASON_REMOTE_FAULT:
+		return textf("the peer reports: %s",
+			     pw_status_text(agreed->remote_status).s);
+	default:
+		return device_explain(pw->service);
+	}
+}
+
+/* The size of a full frame from its pseudowire label on, without VLAN tags of
+ * the customer's.
+ */
+static uint32_t encapsulated_size(const struct pseudowire *pw)
+{
+	const struct service_config *config = pw->service->config;
+	const struct pw_agreement *agreed = &pw->signal.agreed;
+
+	return config->mtu + (config->pw_type == PW_TYPE_IP ? 0 : ETH_HLEN) +
+	       WORD * (1 + agreed->flow_label_tx + agreed->control_word +
+		       (pw_tag(pw) != PW_TAG_NONE));
+}
+
+struct text pw_mtu_warning(const struct pseudowire *pw)
+{
+	const struct links *links = &pw->service->pe->links;
+	const struct link *link = link_by_master(links, pw->service->ifindex);
+	uint32_t mtu = pw->service->config->mtu;
+
+	for (size_t i = 0; pw->tunnel && i < pw->tunnel->paths.count; i++) {
+		const struct path *path = &pw->tunnel->paths.path[i];
+		uint32_t overhead = tunnel_overhead(pw->tunnel, path);
+
+		if (path->mtu < encapsulated_size(pw))
+			return textf(
+				"the path through %s has an MTU of %u, and the service's MTU of %u needs %u",
+				link_name(links, path->ifindex),
+				path->mtu + overhead, mtu,
+				encapsulated_size(pw) + overhead);
+	}
+	if (link && link->info.mtu < mtu)
+		return textf("%s has an MTU of %u, and the service needs %u",
+			     link->info.name.s, link->info.mtu, mtu);
+	return (struct text){ "" };
+}
