@@ -1,0 +1,44 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* l2vpnctl asks the daemon for JSON, and prints it as it is or for people. */
+#ifndef L2VPNCTL_H
+#define L2VPNCTL_H
+
+#include <jansson.h>
+#include <stdio.h>
+
+#include "lib/bytes.h"
+
+/* Scripts rely on these. */
+enum exit_status {
+	EXIT_OK,
+	EXIT_REFUSED, /* a bad file, a failed change, an unknown service */
+	EXIT_USAGE,
+	EXIT_NO_DAEMON,
+};
+
+/* client.c. These say what went wrong before they return NULL. */
+FILE *client_send(const char *socket_path, json_t *request,
+		  const struct buf *payload);
+json_t *client_receive(FILE *stream);
+
+/* table.c */
+
+/* How to show one field of each row. */
+struct column {
+	const char *title; /* NULL after the last */
+	const char *key;
+	/* Makes the cell from the whole row. NULL to show the field as it is. */
+	void (*format)(const json_t *row, const char *key, struct buf *cell);
+};
+
+void format_value(const json_t *value, struct buf *cell);
+void print_table(const struct column *columns, const json_t *rows);
+/* Each field of an object on a line of its own. */
+void print_fields(const json_t *object);
+
+/* output.c. With @detailed, the one row is shown in full. */
+typedef void printer_fn(const json_t *result, bool detailed);
+printer_fn print_summary, print_services, print_pws, print_ldp, print_config,
+	print_plan, print_confirmed, print_event;
+
+#endif

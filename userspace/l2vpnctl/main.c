@@ -1,0 +1,299 @@
+// SPDX-License-Identifier: GPL-2.0
+/* l2vpnctl: the command line. */
+
+#include <getopt.h>
+#include <stdarg.h>
+
+#include "config/config.h"
+#include "l2vpnctl/l2vpnctl.h"
+#include "lib/control.h"
+
+struct invocation {
+	const struct command *command;
+	const char *argument;
+	const char *socket_path;
+	bool json, dry_run;
+	uint32_t confirm;
+};
+
+struct command {
+	const char *name; /* one word or two */
+	const char *argument; /* in brackets if it is optional */
+	const char *help;
+	enum exit_status (*run)(const struct invocation *call);
+	printer_fn *print;
+};
+
+static void print_json(const json_t *value, size_t flags)
+{
+	json_dumpf(value, stdout, flags);
+	putchar('\n');
+}
+
+static enum exit_status refuse(const struct invocation *call,
+			       const char *message)
+{
+	size_t len = strlen(message);
+	json_t *object;
+
+	/* Errors in a file come as whole lines, each with its place. */
+	if (len && message[len - 1] == '\n')
+		fputs(message, stderr);
+	else
+		fprintf(stderr, "l2vpnctl: %s\n", message);
+
+	object = call->json ? json_pack("{s:s}", "error", message) : NULL;
+	if (object)
+		print_json(object, JSON_INDENT(2));
+	json_decref(object);
+	return EXIT_REFUSED;
+}
+
+static enum exit_status stream_events(const struct invocation *call,
+				      FILE *stream)
+{
+	json_t *event;
+
+	while (!fflush(stdout) && (event = client_receive(stream))) {
+		if (call->json)
+			print_json(event, JSON_COMPACT);
+		else
+			print_event(event, false);
+		json_decref(event);
+	}
+	return EXIT_NO_DAEMON;
+}
+
+/* Takes @request, and adds the command to it. */
+static enum exit_status exchange(const struct invocation *call, json_t *request,
+				 const struct buf *payload)
+{
+	enum exit_status status = EXIT_OK;
+	json_t *reply, *result;
+	FILE *stream;
+
+	json_object_set_new(request, "command",
+			    json_string(call->command->name));
+	stream = client_send(call->socket_path, request, payload);
+	json_decref(request);
+	if (!stream)
+		return EXIT_NO_DAEMON;
+
+	reply = client_receive(stream);
+	result = json_object_get(reply, "result");
+	if (json_is_string(json_object_get(reply, "error")))
+		status = refuse(call, json_string_value(
+					      json_object_get(reply, "error")));
+	else if (!result)
+		status = EXIT_NO_DAEMON;
+	else if (call->command->print == print_event)
+		status = stream_events(call, stream);
+	else if (call->json)
+		print_json(result, JSON_INDENT(2));
+	else
+		call->command->print(result, call->argument);
+	json_decref(reply);
+	fclose(stream);
+	return status;
+}
+
+static enum exit_status ask(const struct invocation *call)
+{
+	json_t *request = json_object();
+
+	if (call->argument)
+		json_object_set_new(request, "service",
+				    json_string(textf("%s", call->argument).s));
+	return exchange(call, request, &(struct buf){});
+}
+
+static enum exit_status check(const struct invocation *call)
+{
+	struct config_source source = { .name = call->argument,
+					.keep_hidden = true };
+	struct config *config = config_load(&source);
+	enum exit_status status = EXIT_OK;
+	json_t *result;
+
+	if (!config) {
+		status = refuse(call, buf_string(&source.errors));
+	} else if (call->json) {
+		result = json_pack("{s:b, s:I}", "valid", true, "services",
+				   (json_int_t)config->services.count);
+		print_json(result, JSON_INDENT(2));
+		json_decref(result);
+	} else {
+		printf("%s: valid, %zu service%s\n", source.name,
+		       config->services.count,
+		       config->services.count == 1 ? "" : "s");
+	}
+	config_free(config);
+	buf_free(&source.errors);
+	return status;
+}
+
+static enum exit_status apply(const struct invocation *call)
+{
+	struct config_source source = { .name = call->argument };
+	char *directory = config_directory(source.name);
+	json_t *request = json_pack("{s:s, s:s, s:b, s:I}", "name", source.name,
+				    "directory", directory, "dry_run",
+				    call->dry_run, "confirm",
+				    (json_int_t)call->confirm);
+	enum exit_status status;
+	struct buf text = {};
+
+	if (!request)
+		status = refuse(call, "the file's path is not valid UTF-8");
+	else if (!config_read(&source, &text))
+		status = refuse(call, buf_string(&source.errors));
+	else
+		status = exchange(call, json_incref(request), &text);
+	json_decref(request);
+	buf_free(&source.errors);
+	buf_free(&text);
+	free(directory);
+	return status;
+}
+
+static const struct command commands[] = {
+	{ "summary", NULL, "how things stand; the default", ask,
+	  print_summary },
+	{ "show services", "[SERVICE]",
+	  "services, their circuits and their drops", ask, print_services },
+	{ "show pw", "[SERVICE]", "pseudowires, and why any is down", ask,
+	  print_pws },
+	{ "show ldp", NULL, "LDP neighbors, and rejected Hellos", ask,
+	  print_ldp },
+	{ "show config", NULL, "the running configuration, without passwords",
+	  ask, print_config },
+	{ "check", "FILE", "check a configuration; needs no daemon or root",
+	  check, NULL },
+	{ "apply", "FILE",
+	  "change to a configuration, touching only what differs", apply,
+	  print_plan },
+	{ "confirm", NULL, "keep what 'apply --confirm' changed", ask,
+	  print_confirmed },
+	{ "monitor", NULL, "print events as they happen", ask, print_event },
+};
+
+static void print_help(void)
+{
+	puts("Usage: l2vpnctl [OPTION...] [COMMAND]\n\nCommands:");
+	for (const struct command *c = commands;
+	     c < commands + ARRAY_SIZE(commands); c++)
+		printf("  %-24s %s\n",
+		       textf("%s %s", c->name, c->argument ? c->argument : "").s,
+		       c->help);
+	puts("\nOptions:\n"
+	     "  -s, --socket SOCKET      the daemon's (default " CONTROL_SOCKET
+	     ")\n"
+	     "  -j, --json               print JSON\n"
+	     "  -n, --dry-run            apply: only print the plan\n"
+	     "      --confirm SECONDS    apply: revert unless confirmed in time\n"
+	     "  -h, --help               show this text\n"
+	     "  -V, --version            show the version\n"
+	     "\nExit status: 0 done, 1 refused or invalid, 2 wrong usage, 3 no daemon.");
+}
+
+static PRINTF(1, 2) enum exit_status misuse(const char *fmt, ...)
+{
+	va_list args;
+
+	fputs("l2vpnctl: ", stderr);
+	va_start(args, fmt);
+	vfprintf(stderr, fmt, args);
+	va_end(args);
+	fputs("\nTry 'l2vpnctl --help'.\n", stderr);
+	return EXIT_USAGE;
+}
+
+static enum exit_status dispatch(struct invocation *call, int count,
+				 char **words)
+{
+	int used = count > 1 && !strcmp(words[0], "show") ? 2 : MIN(count, 1);
+	struct text name = !count    ? textf("summary") :
+			   used == 1 ? textf("%s", words[0]) :
+				       textf("%s %s", words[0], words[1]);
+	const char *nearest = NULL, *argument;
+	size_t best = SIZE_MAX;
+
+	for (const struct command *c = commands;
+	     c < commands + ARRAY_SIZE(commands); c++) {
+		if (!strcmp(c->name, name.s))
+			call->command = c;
+		else if (spelling_closer(name.s, c->name, &best))
+			nearest = c->name;
+	}
+	if (!strcmp(name.s, "show"))
+		return misuse(
+			"show what? There are services, pw, ldp and config");
+	if (!call->command)
+		return misuse("unknown command '%s'%s", name.s,
+			      nearest ?
+				      textf("; did you mean '%s'?", nearest).s :
+				      "");
+
+	argument = call->command->argument;
+	if (count - used > !!argument)
+		return misuse("unexpected '%s'", words[used + !!argument]);
+	if (count == used && argument && argument[0] != '[')
+		return misuse("'%s' needs a %s", name.s, argument);
+	if ((call->dry_run || call->confirm) && call->command->run != apply)
+		return misuse("--dry-run and --confirm go with 'apply'");
+	call->argument = count > used ? words[used] : NULL;
+	return call->command->run(call);
+}
+
+int main(int argc, char **argv)
+{
+	static const struct option options[] = {
+		{ "socket", required_argument, NULL, 's' },
+		{ "json", no_argument, NULL, 'j' },
+		{ "dry-run", no_argument, NULL, 'n' },
+		{ "confirm", required_argument, NULL, 'c' },
+		{ "help", no_argument, NULL, 'h' },
+		{ "version", no_argument, NULL, 'V' },
+		{},
+	};
+	struct invocation call = { .socket_path = CONTROL_SOCKET };
+	enum exit_status status;
+	int option;
+
+	while ((option = getopt_long(argc, argv, "s:jnhV", options, NULL)) !=
+	       -1) {
+		switch (option) {
+		case 's':
+			call.socket_path = optarg;
+			break;
+		case 'j':
+			call.json = true;
+			break;
+		case 'n':
+			call.dry_run = true;
+			break;
+		case 'c':
+			if (!parse_u32(optarg, &call.confirm) ||
+			    !call.confirm || call.confirm > CONTROL_CONFIRM_MAX)
+				return misuse("--confirm takes 1 to %d seconds",
+					      CONTROL_CONFIRM_MAX);
+			break;
+		case 'h':
+			print_help();
+			return EXIT_OK;
+		case 'V':
+			puts("l2vpnctl " L2VPN_VERSION);
+			return EXIT_OK;
+		default:
+			fputs("Try 'l2vpnctl --help'.\n", stderr);
+			return EXIT_USAGE;
+		}
+	}
+
+	status = dispatch(&call, argc - optind, argv + optind);
+	if (fflush(stdout) || ferror(stdout)) {
+		perror("l2vpnctl: cannot write");
+		return EXIT_REFUSED;
+	}
+	return status;
+}

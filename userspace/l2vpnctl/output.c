@@ -1,0 +1,248 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The daemon's answers, for people. */
+
+#include "l2vpnctl/l2vpnctl.h"
+
+static const char *string_at(const json_t *object, const char *key)
+{
+	return json_string_value(json_object_get(object, key));
+}
+
+static long long number_at(const json_t *object, const char *key)
+{
+	return json_integer_value(json_object_get(object, key));
+}
+
+static void format_reason(const json_t *row, const char *key, struct buf *cell)
+{
+	format_value(json_object_get(row, key), cell);
+	if (string_at(row, "detail"))
+		buf_printf(cell, ": %s", string_at(row, "detail"));
+}
+
+static void format_pw_name(const json_t *row, const char *key, struct buf *cell)
+{
+	if (number_at(row, "fec") != 129) {
+		format_value(json_object_get(row, key), cell);
+		return;
+	}
+	if (string_at(row, "agi"))
+		buf_printf(cell, "%s/", string_at(row, "agi"));
+	format_value(json_object_get(row, "saii"), cell);
+	buf_u8(cell, '>');
+	format_value(json_object_get(row, "taii"), cell);
+}
+
+static void format_control_word(const json_t *row, const char *key,
+				struct buf *cell)
+{
+	const json_t *used = json_object_get(row, key);
+
+	format_value(used, cell);
+	if (!json_equal(used, json_object_get(row, "control_word_configured")))
+		buf_printf(cell, " (wanted)");
+}
+
+static void format_duration(const json_t *row, const char *key,
+			    struct buf *cell)
+{
+	long long seconds = number_at(row, key);
+
+	if (!json_is_integer(json_object_get(row, key)))
+		buf_u8(cell, '-');
+	else if (seconds >= 86400)
+		buf_printf(cell, "%lldd%02lldh", seconds / 86400,
+			   seconds / 3600 % 24);
+	else
+		buf_printf(cell, "%02lld:%02lld:%02lld", seconds / 3600,
+			   seconds / 60 % 60, seconds % 60);
+}
+
+static void format_adjacencies(const json_t *row, const char *key,
+			       struct buf *cell)
+{
+	size_t index;
+	json_t *adj;
+
+	json_array_foreach(json_object_get(row, key), index, adj)
+		buf_printf(cell, "%s%s", index ? "," : "",
+			   string_at(adj, string_at(adj, "interface") ?
+						  "interface" :
+						  "type"));
+	if (!cell->len)
+		buf_u8(cell, '-');
+}
+
+static const struct column service_columns[] = {
+	{ "SERVICE", "name", NULL },  { "TYPE", "type", NULL },
+	{ "STATE", "state", NULL },   { "ATTACHMENTS", "attachments", NULL },
+	{ "MTU", "mtu", NULL },	      { "DROPS", "drops", NULL },
+	{ "REASON", "reason", NULL }, {},
+};
+
+static const struct column pw_columns[] = {
+	{ "SERVICE", "service", NULL },
+	{ "PEER", "peer", NULL },
+	{ "ID", "pw_id", format_pw_name },
+	{ "STATE", "state", NULL },
+	{ "LOCAL", "local_label", NULL },
+	{ "REMOTE", "remote_label", NULL },
+	{ "CW", "control_word", format_control_word },
+	{ "RX", "rx_packets", NULL },
+	{ "TX", "tx_packets", NULL },
+	{ "REASON", "reason", format_reason },
+	{},
+};
+
+static const struct column neighbor_columns[] = {
+	{ "NEIGHBOR", "lsr_id", NULL },
+	{ "ADDRESS", "address", NULL },
+	{ "STATE", "state", NULL },
+	{ "ROLE", "role", NULL },
+	{ "UPTIME", "uptime", format_duration },
+	{ "HELLOS", "adjacencies", format_adjacencies },
+	{ "MD5", "md5", NULL },
+	{ "PREFIXES", "prefix_labels", NULL },
+	{ "PWS", "pw_labels", NULL },
+	{ "DETAIL", "detail", NULL },
+	{},
+};
+
+static const struct column transit_columns[] = {
+	{ "TRANSIT TO", "host", NULL },
+	{ "LABEL", "label", NULL },
+	{},
+};
+
+/* Prints the counters that are not zero, if there are any. */
+static void print_counters(const char *title, const json_t *counters)
+{
+	struct buf text = {};
+
+	format_value(counters, &text);
+	if (strcmp(buf_string(&text), "-") != 0)
+		printf("%s%s\n", title, buf_string(&text));
+	buf_free(&text);
+}
+
+static void print_warnings(const json_t *result)
+{
+	json_t *warning;
+	size_t index;
+
+	json_array_foreach(json_object_get(result, "warnings"), index, warning)
+		printf("warning: %s\n", json_string_value(warning));
+}
+
+void print_services(const json_t *rows, bool detailed)
+{
+	if (detailed)
+		print_fields(json_array_get(rows, 0));
+	else
+		print_table(service_columns, rows);
+}
+
+void print_pws(const json_t *rows, bool detailed)
+{
+	size_t index;
+	json_t *row;
+
+	if (detailed) {
+		print_fields(json_array_get(rows, 0));
+		return;
+	}
+	print_table(pw_columns, rows);
+	json_array_foreach(rows, index, row)
+		if (string_at(row, "warning"))
+			printf("warning: %s: %s\n", string_at(row, "service"),
+			       string_at(row, "warning"));
+}
+
+void print_ldp(const json_t *result, bool detailed)
+{
+	const json_t *transit = json_object_get(result, "transit");
+
+	print_table(neighbor_columns, json_object_get(result, "neighbors"));
+	if (json_array_size(transit)) {
+		putchar('\n');
+		print_table(transit_columns, transit);
+	}
+	print_counters("\nrejected: ", json_object_get(result, "rejected"));
+	print_warnings(result);
+}
+
+void print_summary(const json_t *result, bool detailed)
+{
+	const json_t *down = json_object_get(result, "down");
+	long long more = number_at(result, "pws") -
+			 number_at(result, "pws_up") -
+			 (long long)json_array_size(down);
+	size_t index;
+	json_t *pw;
+
+	printf("router-id    %s\n", string_at(result, "router_id"));
+	printf("module       %s\n", string_at(result, "module"));
+	printf("LDP          %lld of %lld neighbors operational\n",
+	       number_at(result, "ldp_operational"),
+	       number_at(result, "ldp_neighbors"));
+	printf("pseudowires  %lld of %lld up\n", number_at(result, "pws_up"),
+	       number_at(result, "pws"));
+	json_array_foreach(down, index, pw)
+		printf("  %s is down: %s: %s\n", string_at(pw, "service"),
+		       string_at(pw, "reason"), string_at(pw, "detail"));
+	if (more)
+		printf("  and %lld more; see 'l2vpnctl show pw'\n", more);
+	print_counters("drops        ", json_object_get(result, "drops"));
+	if (json_is_true(json_object_get(result, "unconfirmed")))
+		puts("warning: the last change will be reverted without 'l2vpnctl confirm'");
+	print_warnings(result);
+}
+
+void print_config(const json_t *result, bool detailed)
+{
+	fputs(string_at(result, "yaml"), stdout);
+}
+
+void print_plan(const json_t *result, bool detailed)
+{
+	const json_t *changes = json_object_get(result, "changes");
+	size_t index;
+	json_t *change;
+
+	json_array_foreach(changes, index, change) {
+		const char *service = string_at(change, "service"),
+			   *keys = string_at(change, "keys");
+
+		printf("%s%s%s%s%s\n", string_at(change, "action"),
+		       service ? " service " : " ", service ? service : "",
+		       service && keys ? ": " : "", keys ? keys : "");
+	}
+	if (!json_array_size(changes))
+		puts("no changes");
+	else if (json_is_false(json_object_get(result, "applied")))
+		puts("dry run: nothing was changed");
+	if (number_at(result, "confirm_within"))
+		printf("run 'l2vpnctl confirm' within %lld seconds, or this is reverted\n",
+		       number_at(result, "confirm_within"));
+}
+
+void print_confirmed(const json_t *result, bool detailed)
+{
+	puts("confirmed");
+}
+
+void print_event(const json_t *event, bool detailed)
+{
+	static const char *const words[] = { "event", "service", "peer",
+					     "state" };
+
+	fputs(string_at(event, "time"), stdout);
+	for (size_t i = 0; i < ARRAY_SIZE(words); i++)
+		if (string_at(event, words[i]))
+			printf(" %s", string_at(event, words[i]));
+	if (string_at(event, "reason"))
+		printf(": %s", string_at(event, "reason"));
+	if (string_at(event, "detail"))
+		printf(": %s", string_at(event, "detail"));
+	putchar('\n');
+}

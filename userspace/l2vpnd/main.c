@@ -1,0 +1,217 @@
+// SPDX-License-Identifier: GPL-2.0
+/* l2vpnd: signals pseudowires and programs the l2vpn module. */
+
+#include <getopt.h>
+#include <signal.h>
+#include <stdio.h>
+#include <time.h>
+
+#include "l2vpnd/daemon.h"
+#include "lib/control.h"
+#include "lib/log.h"
+
+#define EXIT_USAGE 2
+
+static const char usage[] =
+	"Usage: l2vpnd -c FILE [-s SOCKET] [--no-kernel]\n"
+	"\n"
+	"Signals the pseudowires in FILE and programs the l2vpn module. It runs in\n"
+	"the foreground and logs to standard error. SIGHUP reads FILE again.\n"
+	"\n"
+	"  -c, --config FILE    the configuration, in YAML\n"
+	"  -s, --socket SOCKET  for l2vpnctl (default " CONTROL_SOCKET ")\n"
+	"      --no-kernel      only signal, and touch no interface or module\n"
+	"  -h, --help           show this text\n"
+	"  -V, --version        show the version\n";
+
+static uint64_t monotonic_now(void)
+{
+	struct timespec ts;
+
+	clock_gettime(CLOCK_MONOTONIC, &ts);
+	return SECONDS(ts.tv_sec) + (uint64_t)ts.tv_nsec / 1000000;
+}
+
+static void on_pw_changed(struct pe_user *user, const struct pseudowire *pw)
+{
+	struct daemon *daemon = container_of(user, struct daemon, from_pe);
+
+	if (control_has_monitors(daemon->control))
+		control_broadcast(daemon->control, "pw", view_pw_event(pw));
+}
+
+static void on_session_changed(struct pe_user *user, const struct addr *lsr_id,
+			       bool up, const char *why)
+{
+	struct daemon *daemon = container_of(user, struct daemon, from_pe);
+
+	control_broadcast(daemon->control, "ldp",
+			  view_session_event(lsr_id, up, why));
+}
+
+static void on_signal(evutil_socket_t number, short what, void *data)
+{
+	struct daemon *daemon = data;
+
+	if (number == SIGHUP)
+		reload_file(daemon);
+	else
+		daemon->stopping = true;
+}
+
+static void on_netlink(evutil_socket_t fd, short what, void *daemon)
+{
+	pe_poll(((struct daemon *)daemon)->pe);
+}
+
+/* It only has to end the loop's turn. */
+static void on_deadline(evutil_socket_t fd, short what, void *data)
+{
+}
+
+static void serve(struct daemon *daemon, struct event *timer)
+{
+	while (!daemon->stopping) {
+		uint64_t deadline = pe_run(daemon->pe), now = monotonic_now();
+		uint64_t wait =
+			deadline > now ? MIN(deadline - now, SECONDS(3600)) : 0;
+		struct timeval tv = { (time_t)(wait / 1000),
+				      (suseconds_t)(wait % 1000 * 1000) };
+
+		evtimer_add(timer, &tv);
+		event_base_loop(daemon->base, EVLOOP_ONCE);
+	}
+}
+
+static void run(struct daemon *daemon, bool kernel)
+{
+	static const int signals[] = { SIGHUP, SIGINT, SIGTERM };
+	struct event *events[ARRAY_SIZE(signals) + DATAPLANE_FDS],
+		**event = events;
+	struct event *timer = evtimer_new(daemon->base, on_deadline, NULL);
+	int fds[DATAPLANE_FDS];
+
+	dataplane_fds(daemon->dp, fds);
+	for (size_t i = 0; i < ARRAY_SIZE(signals); i++)
+		*event++ = evsignal_new(daemon->base, signals[i], on_signal,
+					daemon);
+	for (size_t i = 0; i < ARRAY_SIZE(fds); i++)
+		*event++ = event_new(daemon->base, fds[i], EV_READ | EV_PERSIST,
+				     on_netlink, daemon);
+	for (size_t i = 0; i < ARRAY_SIZE(events); i++)
+		event_add(events[i], NULL);
+
+	daemon->from_pe = (struct pe_user){ on_pw_changed, on_session_changed };
+	daemon->pe = pe_new(daemon->dp, kernel, ldp_sockets_io(daemon->sockets),
+			    &daemon->from_pe, monotonic_now);
+	ldp_sockets_deliver_to(daemon->sockets, daemon->pe->ldp);
+	log_info("l2vpnd " L2VPN_VERSION " starts as %s",
+		 addr_text(&daemon->config->router_id).s);
+	if (kernel && !pe_has_module(daemon->pe))
+		log_warning(
+			"the l2vpn module is not loaded; no pseudowire comes up until it is");
+	/* At the start there is nothing to go back to, so failures only show. */
+	pe_configure(daemon->pe, daemon->config);
+
+	serve(daemon, timer);
+
+	log_info("l2vpnd stops");
+	pe_free(daemon->pe);
+	for (size_t i = 0; i < ARRAY_SIZE(events); i++)
+		event_free(events[i]);
+	event_free(timer);
+}
+
+/* The sockets come first: they fail if another daemon runs, and then its
+ * kernel state must be left alone.
+ */
+static int start(struct daemon *daemon, const char *socket_path, bool kernel)
+{
+	int status = EXIT_FAILURE;
+	struct text error;
+
+	daemon->base = event_base_new();
+	if (!daemon->base)
+		return status;
+	daemon->control = control_open(daemon, socket_path);
+	if (!daemon->control)
+		goto free_base;
+
+	daemon->sockets = ldp_sockets_new(daemon->base);
+	error = ldp_sockets_configure(daemon->sockets, daemon->config);
+	if (error.s[0])
+		log_error("%s", error.s);
+	else
+		daemon->dp = dataplane_open(kernel);
+	if (daemon->dp) {
+		run(daemon, kernel);
+		dataplane_close(daemon->dp);
+		status = EXIT_SUCCESS;
+	}
+
+	reload_free(daemon);
+	ldp_sockets_free(daemon->sockets);
+	control_close(daemon->control);
+free_base:
+	event_base_free(daemon->base);
+	return status;
+}
+
+int main(int argc, char **argv)
+{
+	static const struct option options[] = {
+		{ "config", required_argument, NULL, 'c' },
+		{ "socket", required_argument, NULL, 's' },
+		{ "no-kernel", no_argument, NULL, 'n' },
+		{ "help", no_argument, NULL, 'h' },
+		{ "version", no_argument, NULL, 'V' },
+		{},
+	};
+	const char *socket_path = CONTROL_SOCKET;
+	struct config_source source = {};
+	struct daemon daemon = {};
+	bool kernel = true;
+	int option, status;
+
+	while ((option = getopt_long(argc, argv, "c:s:hV", options, NULL)) !=
+	       -1) {
+		switch (option) {
+		case 'c':
+			daemon.config_path = optarg;
+			break;
+		case 's':
+			socket_path = optarg;
+			break;
+		case 'n':
+			kernel = false;
+			break;
+		case 'h':
+			fputs(usage, stdout);
+			return EXIT_SUCCESS;
+		case 'V':
+			puts("l2vpnd " L2VPN_VERSION);
+			return EXIT_SUCCESS;
+		default:
+			fputs("Try 'l2vpnd --help'.\n", stderr);
+			return EXIT_USAGE;
+		}
+	}
+	if (!daemon.config_path || optind < argc) {
+		fputs(usage, stderr);
+		return EXIT_USAGE;
+	}
+
+	source.name = daemon.config_path;
+	daemon.config = config_load(&source);
+	fputs(buf_string(&source.errors), stderr);
+	buf_free(&source.errors);
+	if (!daemon.config)
+		return EXIT_FAILURE;
+
+	signal(SIGPIPE, SIG_IGN);
+	/* Until the loop takes it over, a reload must not kill us. */
+	signal(SIGHUP, SIG_IGN);
+	status = start(&daemon, socket_path, kernel);
+	config_free(daemon.config);
+	return status;
+}

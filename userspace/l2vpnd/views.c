@@ -1,0 +1,356 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The daemon's state as JSON. Fields may be added, but never changed. */
+
+#include "l2vpnd/daemon.h"
+#include "service/pseudowire.h"
+#include "service/tunnel.h"
+
+static void set(json_t *object, const char *key, json_t *value)
+{
+	json_object_set_new(object, key, value ? value : json_null());
+}
+
+/* These give NULL, for null, where there is nothing to say. */
+static json_t *text_value(const char *text)
+{
+	return text && text[0] ?
+		       json_string(text_printable(text, strlen(text)).s) :
+		       NULL;
+}
+
+static json_t *addr_value(const struct addr *addr)
+{
+	return addr->family ? json_string(addr_text(addr).s) : NULL;
+}
+
+static json_t *number(uint64_t value)
+{
+	return json_integer((json_int_t)value);
+}
+
+static json_t *number_if(bool known, uint64_t value)
+{
+	return known ? number(value) : NULL;
+}
+
+static json_t *ai_value(const struct pw_ai *ai,
+			void (*format)(const struct pw_ai *, struct buf *))
+{
+	struct buf text = {};
+	json_t *value;
+
+	format(ai, &text);
+	value = text.len ? json_string(buf_string(&text)) : NULL;
+	buf_free(&text);
+	return value;
+}
+
+static void add_counter(void *object, const char *name, uint64_t count)
+{
+	set(object, name, number(count));
+}
+
+static json_t *drops_of(struct pe *pe, int ifindex)
+{
+	json_t *drops = json_object();
+
+	if (pe_has_module(pe))
+		dataplane_get_drops(pe->dp, ifindex, add_counter, drops);
+	return drops;
+}
+
+static void add_state(json_t *row, const struct pseudowire *pw)
+{
+	enum reason reason = pw_verdict(pw, false);
+
+	set(row, "state", json_string(reason ? "down" : "up"));
+	set(row, "reason", text_value(reason_name(reason)));
+	set(row, "detail", text_value(pw_explain(pw).s));
+}
+
+json_t *view_pw_event(const struct pseudowire *pw)
+{
+	const struct peer_config *configured = pw->service->config->peers.items;
+	json_t *row = json_object();
+
+	set(row, "service", json_string(pw->service->name.s));
+	set(row, "peer",
+	    addr_value(configured ? &configured->address : &pw->signal.peer));
+	add_state(row, pw);
+	return row;
+}
+
+static void add_name(json_t *row, const struct pseudowire *pw)
+{
+	const struct service_config *config = pw->service->config;
+	struct pw_name name = pw->protocol ? *pw->signal.name :
+					     config_pw_name(config);
+
+	set(row, "signaling",
+	    json_string(config_signaling_name(config->signaling)));
+	set(row, "fec",
+	    number_if(config->signaling == SIGNALING_LDP,
+		      name.generalized ? 129 : 128));
+	set(row, "pw_id", number_if(name.id, name.id));
+	set(row, "agi", ai_value(&name.agi, pw_agi_format));
+	set(row, "saii", ai_value(&name.saii, pw_aii_format));
+	set(row, "taii", ai_value(&name.taii, pw_aii_format));
+	set(row, "pw_type", json_string(pw_type_name(name.type)));
+	set(row, "group_id", number(config->group_id));
+}
+
+static void add_agreement(json_t *row, const struct pseudowire *pw)
+{
+	const struct service_config *config = pw->service->config;
+	const struct pw_agreement *agreed = &pw->signal.agreed;
+	bool known = pw->protocol && agreed->remote_label != LABEL_NONE;
+	bool signaled = known && config->signaling != SIGNALING_STATIC;
+	bool wanted = config->control_word != CONTROL_WORD_OFF;
+
+	set(row, "local_label",
+	    number_if(pw->protocol && agreed->local_label != LABEL_NONE,
+		      agreed->local_label));
+	set(row, "remote_label", number_if(known, agreed->remote_label));
+	set(row, "control_word",
+	    json_boolean(known ? agreed->control_word : wanted));
+	set(row, "control_word_configured", json_boolean(wanted));
+	set(row, "sequencing", json_boolean(config->sequencing));
+	set(row, "flow_label_tx", json_boolean(agreed->flow_label_tx));
+	set(row, "flow_label_rx", json_boolean(agreed->flow_label_rx));
+	set(row, "pw_tag", number_if(pw_tag(pw) != PW_TAG_NONE, pw_tag(pw)));
+	set(row, "local_mtu", number(config_signaled_mtu(config)));
+	set(row, "remote_mtu",
+	    number_if(signaled && agreed->remote_mtu, agreed->remote_mtu));
+	set(row, "status_method",
+	    text_value(!signaled	  ? NULL :
+		       agreed->status_tlv ? "tlv" :
+					    "label-withdraw"));
+	set(row, "local_status", number_if(pw->protocol, pw->signal.status));
+	set(row, "remote_status",
+	    number_if(signaled && agreed->status_tlv, agreed->remote_status));
+	set(row, "remote_description", text_value(agreed->remote_description));
+}
+
+static json_t *paths_of(const struct pe *pe, const struct tunnel *tunnel)
+{
+	json_t *rows = json_array();
+
+	for (size_t i = 0; tunnel && i < tunnel->paths.count; i++) {
+		const struct path *path = &tunnel->paths.path[i];
+		json_t *row = json_object(), *labels = json_array();
+
+		for (size_t j = 0; j < path->n_labels; j++)
+			json_array_append_new(labels, number(path->labels[j]));
+		set(row, "interface",
+		    text_value(link_name(&pe->links, path->ifindex)));
+		set(row, "next_hop", addr_value(&path->gateway));
+		set(row, "labels", labels);
+		json_array_append_new(rows, row);
+	}
+	return rows;
+}
+
+json_t *view_pw(struct pe *pe, const struct service *service)
+{
+	const struct pseudowire *pw = service->pw;
+	json_t *row = view_pw_event(pw);
+	struct pw_counters counters = {};
+
+	set(row, "warning", text_value(pw_mtu_warning(pw).s));
+	set(row, "age", number((pe->now() - pw->since) / 1000));
+	add_name(row, pw);
+	add_agreement(row, pw);
+	set(row, "transport",
+	    json_string(config_transport_name(service->config->transport)));
+	set(row, "paths", paths_of(pe, pw->tunnel));
+
+	if (pw->installed)
+		dataplane_get_counters(pe->dp, pw->id, &counters);
+	set(row, "rx_packets", number(counters.rx_packets));
+	set(row, "rx_bytes", number(counters.rx_bytes));
+	set(row, "tx_packets", number(counters.tx_packets));
+	set(row, "tx_bytes", number(counters.tx_bytes));
+	return row;
+}
+
+json_t *view_service(struct pe *pe, const struct service *service)
+{
+	const struct service_config *config = service->config;
+	json_t *row = json_object(), *attachments = json_array();
+
+	array_for_each(attachment, &config->attachments)
+		json_array_append_new(
+			attachments,
+			json_string(config_attachment_text(attachment).s));
+
+	set(row, "name", json_string(config->name.s));
+	set(row, "type", json_string(config_service_type_name(config->type)));
+	add_state(row, service->pw);
+	set(row, "description", text_value(config->description));
+	set(row, "attachments", attachments);
+	set(row, "mtu", number(config->mtu));
+	set(row, "drops",
+	    service->ifindex ? drops_of(pe, service->ifindex) : json_object());
+	return row;
+}
+
+struct neighbor_view {
+	struct pe *pe;
+	json_t *rows;
+};
+
+static json_t *adjacencies_of(const struct pe *pe,
+			      const struct ldp_neighbor_info *info)
+{
+	json_t *rows = json_array();
+
+	array_for_each(adj, &info->adjacencies) {
+		json_t *row = json_object();
+
+		set(row, "type",
+		    json_string(adj->ifindex ? "link" : "targeted"));
+		set(row, "interface",
+		    text_value(adj->ifindex ?
+				       link_name(&pe->links, adj->ifindex) :
+				       NULL));
+		set(row, "source", addr_value(&adj->source));
+		set(row, "holdtime", number(adj->holdtime));
+		json_array_append_new(rows, row);
+	}
+	return rows;
+}
+
+static void add_neighbor(void *ctx, const struct ldp_neighbor_info *info)
+{
+	json_t *row = json_object(), *capabilities = json_array();
+	const struct neighbor_view *view = ctx;
+
+	for (const char *const *name = info->capabilities; *name; name++)
+		json_array_append_new(capabilities, json_string(*name));
+
+	set(row, "lsr_id", addr_value(&info->lsr_id));
+	set(row, "address", addr_value(&info->transport));
+	set(row, "state", json_string(info->state));
+	set(row, "detail", text_value(info->detail.s));
+	set(row, "role", json_string(info->active ? "active" : "passive"));
+	set(row, "uptime", number_if(info->operational, info->uptime / 1000));
+	set(row, "keepalive_time",
+	    number_if(info->operational, info->keepalive));
+	set(row, "md5", json_boolean(info->md5));
+	set(row, "gtsm", json_boolean(info->gtsm));
+	set(row, "dual_stack", json_boolean(info->dual_stack));
+	set(row, "capabilities", capabilities);
+	set(row, "end_of_lib", json_boolean(info->end_of_lib));
+	set(row, "addresses", number(info->addresses));
+	set(row, "prefix_labels", number(info->prefix_labels));
+	set(row, "pw_labels", number(info->pw_labels));
+	set(row, "adjacencies", adjacencies_of(view->pe, info));
+	json_array_append_new(view->rows, row);
+}
+
+static json_t *transit_labels(const struct pe *pe)
+{
+	json_t *rows = json_array();
+
+	hash_for_each(struct lsp, lsp, &pe->lsps, hash)
+		if (lsp->label != LABEL_NONE)
+			json_array_append_new(
+				rows, json_pack("{s:o, s:o}", "host",
+						addr_value(&lsp->host), "label",
+						number(lsp->label)));
+	return rows;
+}
+
+static json_t *warnings_of(const struct pe *pe)
+{
+	json_t *warnings = json_array();
+
+	array_for_each(name, &pe->config->core.interfaces) {
+		const struct link *link = link_by_name(&pe->links, name);
+		const char *problem = !link		 ? "does not exist" :
+				      !link_works(link)	 ? "is down" :
+				      link->core_refused ? "faces a customer" :
+							   NULL;
+
+		if (problem)
+			json_array_append_new(
+				warnings, json_sprintf("core interface %s %s",
+						       name->s, problem));
+	}
+	if (pe->mpls_problem.s[0])
+		json_array_append_new(warnings,
+				      json_sprintf("no label switching: %s",
+						   pe->mpls_problem.s));
+	return warnings;
+}
+
+json_t *view_ldp(struct pe *pe)
+{
+	struct neighbor_view view = { pe, json_array() };
+	json_t *result = json_object(), *rejected = json_object();
+
+	ldp_for_each_neighbor(pe->ldp, add_neighbor, &view);
+	ldp_for_each_rejection(pe->ldp, add_counter, rejected);
+	set(result, "neighbors", view.rows);
+	set(result, "rejected", rejected);
+	set(result, "transit", transit_labels(pe));
+	set(result, "warnings", warnings_of(pe));
+	return result;
+}
+
+json_t *view_session_event(const struct addr *lsr_id, bool up, const char *why)
+{
+	json_t *row = json_object();
+
+	set(row, "peer", addr_value(lsr_id));
+	set(row, "state", json_string(up ? "up" : "down"));
+	set(row, "detail", text_value(why));
+	return row;
+}
+
+struct tally {
+	size_t all, up;
+};
+
+static void count_neighbor(void *ctx, const struct ldp_neighbor_info *info)
+{
+	struct tally *tally = ctx;
+
+	tally->all++;
+	tally->up += info->operational;
+}
+
+/* The summary names this many of the pseudowires that are down. */
+#define SUMMARY_DOWN_MAX 10
+
+json_t *view_summary(struct daemon *daemon)
+{
+	json_t *result = json_object(), *down = json_array();
+	struct tally sessions = {}, pws = {};
+	struct pe *pe = daemon->pe;
+
+	ldp_for_each_neighbor(pe->ldp, count_neighbor, &sessions);
+	hash_for_each(struct pseudowire, pw, &pe->pws, hash) {
+		pws.all++;
+		if (!pw_verdict(pw, false))
+			pws.up++;
+		else if (json_array_size(down) < SUMMARY_DOWN_MAX)
+			json_array_append_new(down, view_pw_event(pw));
+	}
+
+	set(result, "version", json_string(L2VPN_VERSION));
+	set(result, "router_id", addr_value(&pe->config->router_id));
+	set(result, "module",
+	    json_string(!pe->kernel	  ? "unused" :
+			pe_has_module(pe) ? "loaded" :
+					    "missing"));
+	set(result, "ldp_neighbors", number(sessions.all));
+	set(result, "ldp_operational", number(sessions.up));
+	set(result, "pws", number(pws.all));
+	set(result, "pws_up", number(pws.up));
+	set(result, "down", down);
+	set(result, "unconfirmed", json_boolean(daemon->fallback));
+	set(result, "drops", drops_of(pe, 0));
+	set(result, "warnings", warnings_of(pe));
+	return result;
+}
