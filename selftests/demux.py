@@ -1,0 +1,123 @@
+#!/usr/bin/python3 -B
+# SPDX-License-Identifier: GPL-2.0
+"""Which labelled packets the module takes, and what the host gets to hear."""
+
+from lib import ktap
+from lib.daemon import Daemon, config, static_wire
+from lib.ktap import equal
+from lib.lab import wait
+from lib.packets import (ARP, MAC_A, MPLS, Tap, control_word, frame, is_mpls,
+                         kind_of, label, mac, tag)
+from lib.rig import LOCAL, PEER, REMOTE, rig
+
+CW = control_word()
+OURS = label(LOCAL, True) + CW + frame()
+
+
+def test_only_on_core_interfaces(lab):
+    r = rig(lab)
+    lab.cable(r.pe, "other", r.peer, "other")
+    r.pe.enable_mpls("other")
+    Tap(r.peer, "other").send(frame(
+        OURS, kind=MPLS, dst=mac(r.pe.links()["other"]["address"])))
+    # Nor for another station, nor on a VLAN of the core interface.
+    r.inject(CW + frame(), dst=MAC_A)
+    r.inject(CW + frame(), tags=tag(5))
+    r.check_nothing_delivered()
+    equal(r.daemon.pw()["rx_packets"], 1)
+
+
+def test_other_labels_go_to_mpls_router(lab):
+    r = rig(lab)
+    r.pe.enable_mpls("core0")
+    r.pe.run("ip", "-M", "route", "add", "500", "as", "600", "via", "inet",
+             PEER)
+    r.inject(OURS, label(500, ttl=64))
+    equal(r.core.receive()[14:], label(600, ttl=63) + OURS)
+    r.check_nothing_delivered()
+
+
+def test_explicit_null_is_stripped(lab):
+    r = rig(lab)
+    for nulls in label(0), label(2), label(0) + label(0):
+        equal(r.to_customer(CW + frame(), nulls + label(LOCAL, True)), frame())
+    r.inject(OURS, label(0, True))
+    r.inject(b"", label(0))
+    r.check_nothing_delivered()
+
+
+def test_own_transport_label_through_loopback(lab):
+    r = rig(lab)
+    r.pe.enable_mpls("core0")
+    r.pe.run("ip", "-M", "route", "add", "16001", "dev", "lo")
+    r.daemon.apply(config(r.pe, static_wire(PEER), core=["core0", "lo"]))
+    equal(r.to_customer(CW + frame(), label(16001) + label(LOCAL, True)),
+          frame())
+
+
+def test_vlan_and_bond_as_core(lab):
+    pe, peer, ce = lab.router("pe", 1), lab.router("peer", 2), lab.host("ce")
+    lab.cable(pe, "eth1", ce, "eth0")
+    vlan = "link add link {} name core0 up type vlan id 7"
+    lab.cable(pe, "port", peer, "port", 1600, [
+        "link add bond0 mtu 1600 type bond", "link set port down",
+        "link set port master bond0", "link set bond0 up",
+        vlan.format("bond0"), "addr add 198.51.100.5/30 dev core0",
+    ], [vlan.format("port"), f"addr add {PEER}/30 dev core0"])
+    Daemon(pe, config(pe, static_wire(PEER), core=["core0"])).wait_up()
+
+    customer, core = Tap(ce, "eth0"), Tap(peer, "core0", is_mpls)
+    customer.send(frame())
+    sent = core.receive()
+    equal(sent[14:], label(REMOTE, True) + CW + frame())
+    core.send(frame(OURS, kind=MPLS, dst=sent[6:12]))
+    equal(customer.receive(), frame())
+
+
+def ask_arp(address):
+    return frame(bytes.fromhex("0001 0800 06 04 0001") + MAC_A
+                 + bytes([203, 0, 113, 1]) + bytes(6) + bytes(address),
+                 kind=ARP, dst=b"\xff" * 6).ljust(60, b"\0")
+
+
+def test_host_listens_but_does_not_answer(lab):
+    r = rig(lab)
+    watcher = Tap(r.pe, "acme")
+    question = ask_arp([192, 0, 2, 1])
+    equal(r.to_core(question)[8:], question)
+    equal(watcher.receive(), question)
+    r.check_nothing_delivered()
+    equal(kind_of(watcher.receive()), kind_of(frame()))
+    equal(r.pe.run("ip", "neigh", "show", "dev", "acme").stdout, "")
+
+
+def test_host_with_an_address_is_a_station(lab):
+    r = rig(lab)
+    r.pe.ip("addr add 203.0.113.9/24 dev acme")
+    r.ce.ip("addr add 203.0.113.1/24 dev eth0")
+    r.ce.ping("203.0.113.9")
+
+    r.core.drain()
+    r.inject(CW + ask_arp([203, 0, 113, 9]))
+    answer = r.core.receive()[22:]
+    equal((answer[:6], kind_of(answer), answer[21]), (MAC_A, ARP, 2))
+
+
+def test_device_is_the_circuit(lab):
+    r = rig(lab, attachments=None)
+    device = Tap(r.pe, "acme")
+    device.send(frame())
+    equal(r.core.receive()[14:], label(REMOTE, True) + CW + frame())
+    r.inject(CW + frame(tags=tag(5)))
+    equal(device.receive(), frame(tags=tag(5)))
+
+    r.pe.ip("link add br0 up type bridge mcast_snooping 0",
+            "link set acme master br0", "link set eth1 master br0")
+    wait(lambda: all(r.pe.links()[name]["linkinfo"]["info_slave_data"]["state"]
+                     == "forwarding" for name in ("acme", "eth1")), "bridging")
+    equal(r.to_core(frame())[8:], frame())
+    back = frame(dst=MAC_A, src=mac("00005e005309"))
+    equal(r.to_customer(CW + back), back)
+
+
+ktap.main(globals())

@@ -1,0 +1,242 @@
+# SPDX-License-Identifier: GPL-2.0
+"""Hosts in network namespaces, and the links between them.
+
+The namespaces have no names: they go when the lab, or this process, does.
+Router N has 192.0.2.N and 2001:db8::N. Core links are in 198.51.100.0/24, and
+customers in 203.0.113.0/24.
+"""
+
+import contextlib
+import ctypes
+import json
+import os
+import shutil
+import signal
+import socket
+import subprocess
+import tempfile
+import time
+
+CLONE_NEWNET = 0x40000000
+PR_SET_PDEATHSIG = 1
+
+# Only ever reached by a test that fails.
+TIMEOUT = 40
+
+libc = ctypes.CDLL(None, use_errno=True)
+
+
+class Skip(Exception):
+    pass
+
+
+def need(*programs):
+    for program in programs:
+        if not shutil.which(program):
+            raise Skip(f"{program} is not installed")
+
+
+def check_call(result):
+    if result:
+        raise OSError(ctypes.get_errno(), os.strerror(ctypes.get_errno()))
+
+
+def wait(condition, what, timeout=TIMEOUT):
+    """Returns the first true result of condition(). what may be a function."""
+    deadline = time.monotonic() + timeout
+    while not (result := condition()):
+        if time.monotonic() > deadline:
+            raise AssertionError(
+                f"waited in vain for {what() if callable(what) else what}")
+        time.sleep(0.03)
+    return result
+
+
+def _own_namespace():
+    return os.open("/proc/thread-self/ns/net", os.O_RDONLY)
+
+
+class Host:
+    """Inside "with host:", this thread is in the host's namespace."""
+
+    def __init__(self, lab, name, ipv6):
+        self.lab, self.name, self.ipv6 = lab, name, ipv6
+        self._outer = [_own_namespace()]
+        check_call(libc.unshare(CLONE_NEWNET))
+        self.fd = _own_namespace()
+        self.__exit__()
+        lab.defer(self.destroy)
+        self.sysctl("ipv6/conf/default/disable_ipv6", int(not ipv6))
+        self.sysctl("ipv6/conf/default/accept_dad", 0)
+        for which in "all", "default":
+            self.sysctl(f"ipv4/conf/{which}/rp_filter", 0)
+
+    def __enter__(self):
+        self._outer.append(_own_namespace())
+        check_call(libc.setns(self.fd, CLONE_NEWNET))
+
+    def __exit__(self, *exception):
+        outer = self._outer.pop()
+        check_call(libc.setns(outer, CLONE_NEWNET))
+        os.close(outer)
+
+    def destroy(self):
+        if self.fd is not None:
+            os.close(self.fd)
+        self.fd = None
+
+    @property
+    def netns(self):
+        return f"/proc/{os.getpid()}/fd/{self.fd}"
+
+    def run(self, *argv, stdin=None, check=True):
+        with self:
+            done = subprocess.run(argv, input=stdin, text=True,
+                                  capture_output=True, timeout=2 * TIMEOUT)
+        assert not check or not done.returncode, \
+            f"{self.name}: {argv} {stdin or ''}: {done.stdout}{done.stderr}"
+        return done
+
+    def start(self, *argv, prepare=None, **options):
+        def child():
+            libc.prctl(PR_SET_PDEATHSIG, signal.SIGKILL)
+            if prepare:
+                prepare()
+
+        with self:
+            process = subprocess.Popen(argv, preexec_fn=child, **options)
+        self.lab.defer(process.wait)
+        self.lab.defer(process.kill)
+        return process
+
+    def ip(self, *commands):
+        self.run("ip", "-batch", "-", stdin="\n".join(commands) + "\n")
+
+    def links(self):
+        listing = json.loads(self.run("ip", "-j", "-d", "link").stdout)
+        return {link["ifname"]: link for link in listing}
+
+    def ifindex(self, name):
+        with self:
+            return socket.if_nametoindex(name)
+
+    def sysctl(self, name, value=None):
+        with self, open(f"/proc/sys/net/{name}", "r+") as file:
+            if value is None:
+                return int(file.read())
+            return file.write(str(value))
+
+    def socket(self, *arguments):
+        with self:
+            sock = socket.socket(*arguments)
+        self.lab.defer(sock.close)
+        sock.settimeout(TIMEOUT)
+        return sock
+
+    def pings(self, address, *options):
+        return not self.run("ping", "-c1", "-W2", *options, address,
+                            check=False).returncode
+
+    def ping(self, address, *options):
+        wait(lambda: self.pings(address, *options),
+             f"{address} to answer {self.name}")
+
+    def enable_mpls(self, *interfaces):
+        self.run("modprobe", "-a", "mpls_router", "mpls_iptunnel")
+        self.sysctl("mpls/platform_labels", 20000)
+        for name in interfaces:
+            self.sysctl(f"mpls/conf/{name}/input", 1)
+
+
+class Router(Host):
+    def __init__(self, lab, name, number, ipv6):
+        super().__init__(lab, name, ipv6)
+        self.id, self.id6 = f"192.0.2.{number}", f"2001:db8::{number}"
+        self.neighbors = {}
+        self.sysctl("ipv4/ip_forward", 1)
+        self.sysctl("ipv6/conf/all/forwarding", 1)
+        self.ip("link set lo up", f"addr add {self.id}/32 dev lo",
+                *[f"addr add {self.id6}/128 dev lo"] * ipv6)
+
+    def via(self, neighbor, ipv6=False):
+        """The part of a route that names the link to a neighbor."""
+        interface, *addresses = self.neighbors[neighbor.name]
+        return f"via {addresses[ipv6]} dev {interface}"
+
+    def route(self, through, *routers):
+        """Host routes by a neighbor, to itself unless others are named."""
+        self.ip(*(f"route replace {(to.id, to.id6)[v6]} {self.via(through, v6)}"
+                  for to in routers or [through]
+                  for v6 in range(1 + self.ipv6)))
+
+
+class Lab(contextlib.ExitStack):
+    def __init__(self):
+        super().__init__()
+        self.directory = self.enter_context(tempfile.TemporaryDirectory())
+        self.logs = []
+        self._subnets = 0
+        self.defer = self.callback
+
+    def __exit__(self, kind, error, trace):
+        for path in self.logs if error and kind is not Skip else []:
+            with open(path, errors="replace") as log:
+                error.add_note(f"{os.path.basename(path)}:\n"
+                               + "".join(log.readlines()[-25:]))
+        return super().__exit__(kind, error, trace)
+
+    def file(self, name, content=None):
+        path = os.path.join(self.directory, name)
+        if content is not None:
+            with open(path, "wb") as file:
+                file.write(content.encode() if isinstance(content, str)
+                           else content)
+        return path
+
+    def host(self, name, ipv6=False):
+        return Host(self, name, ipv6)
+
+    def router(self, name, number, ipv6=False):
+        return Router(self, name, number, ipv6)
+
+    @staticmethod
+    def cable(a, a_name, b, b_name, mtu=1500, a_setup=(), b_setup=()):
+        a.ip(f"link add {a_name} mtu {mtu} up type veth"
+             f" peer name {b_name} mtu {mtu} netns {b.netns}", *a_setup)
+        b.ip(f"link set {b_name} up", *b_setup)
+
+    def core_link(self, a, a_name, b, b_name, mtu=1600):
+        self._subnets += 1
+        net = self._subnets
+        setups = []
+        for end, (router, name, other) in enumerate(
+                [(a, a_name, b), (b, b_name, a)]):
+            router.neighbors[other.name] = (
+                name, f"198.51.100.{4 * net + 2 - end}",
+                f"2001:db8:{net}::{2 - end}")
+            setups.append([
+                f"addr add 198.51.100.{4 * net + 1 + end}/30 dev {name}",
+                *[f"addr add 2001:db8:{net}::{1 + end}/64 dev {name}"]
+                * router.ipv6])
+        self.cable(a, a_name, b, b_name, mtu, *setups)
+
+    def chain(self, *routers, mtu=1600):
+        """A row with routes all along. Each router's links are core0, core1."""
+        for left, right in zip(routers, routers[1:]):
+            self.core_link(left, f"core{len(left.neighbors)}", right, "core0",
+                           mtu)
+        for at, router in enumerate(routers):
+            if at:
+                router.route(routers[at - 1], *routers[:at])
+            if routers[at + 1:]:
+                router.route(routers[at + 1], *routers[at + 1:])
+
+    def customer(self, number, pe, port="eth1", ipv6=False):
+        """A host with eth0, on a port of the provider edge."""
+        ce = self.host(f"ce{number}", ipv6)
+        ce.address = f"203.0.113.{number}"
+        ce.address6 = f"2001:db8:ce::{number}"
+        self.cable(pe, port, ce, "eth0", b_setup=[
+            f"addr add {ce.address}/24 dev eth0",
+            *[f"addr add {ce.address6}/64 dev eth0"] * ipv6])
+        return ce

@@ -1,0 +1,112 @@
+#!/usr/bin/python3 -B
+# SPDX-License-Identifier: GPL-2.0
+"""Bulk traffic with every mix of offloads.
+
+    ce1 -- pe1 -- pe2 -- ce2
+
+veth passes on unsegmented and unchecksummed packets as they are, so these tests
+also look at what is on the core.
+"""
+
+import socket
+import struct
+
+from lib import ktap
+from lib.daemon import start_both, two_sites
+from lib.ktap import cases, equal
+from lib.lab import need
+from lib.packets import (IPV4, Tap, bulk_tcp, checksum, is_mpls, kind_of,
+                         labels_of)
+
+UDP_SEGMENT = 103
+
+
+def set_offloads(on, *ends):
+    need("ethtool")
+    for host, name in ends:
+        host.run("ethtool", "-K", name, *(
+            word for feature in ("tx", "rx", "sg", "tso", "gso", "gro")
+            for word in (feature, "on" if on else "off")))
+
+
+def check_core(packets, at_least):
+    """Each IPv4 packet on the core fits the MTU and has right checksums."""
+    full = 0
+    for packet in packets:
+        inner = labels_of(packet)[1][4:]
+        assert len(inner) <= 1514, f"a frame of {len(inner)} bytes"
+        if kind_of(inner) == IPV4:
+            ip = inner[14:]
+            pseudo = ip[12:20] + struct.pack("!HH", ip[9], len(ip) - 20)
+            equal((checksum(ip[:20]), checksum(pseudo + ip[20:])), (0, 0))
+            full += len(inner) > 1000
+    assert full >= at_least, f"only {full} full frames"
+
+
+@cases(("all_on", True, True), ("core_off", True, False),
+       ("circuits_off", False, True), ("all_off", False, False))
+def test_tcp(lab, circuits, core):
+    net = start_both(two_sites(lab, ipv6=True))
+    set_offloads(circuits, (net.ce1, "eth0"), (net.pe1, "eth1"),
+                 (net.pe2, "eth1"), (net.ce2, "eth0"))
+    set_offloads(core, (net.pe1, "core0"), (net.pe2, "core0"))
+    tap = Tap(net.pe2, "core0", is_mpls)
+    bulk_tcp(net.ce1, net.ce2, net.ce2.address, 1 << 20)
+    check_core(tap.drain(), 700)
+    tap.socket.close()
+    bulk_tcp(net.ce2, net.ce1, net.ce1.address6)
+    for daemon in net.d1, net.d2:
+        equal(daemon.drops().keys() - {"core-tx", "ac-tx", "pw-down"}, set())
+
+
+def test_tcp_merged_by_gro(lab):
+    net = start_both(two_sites(lab))
+    set_offloads(False, (net.ce1, "eth0"))
+    set_offloads(True, (net.pe1, "eth1"))
+    # veth merges only what waits for the same poll.
+    net.pe1.run("unshare", "-m", "sh", "-c", "mount -t sysfs none /sys && cd"
+                " /sys/class/net/eth1 && echo 5000000 > gro_flush_timeout")
+    merged = Tap(net.pe1, "eth1", lambda packet: len(packet) > 1514)
+    tap = Tap(net.pe2, "core0", is_mpls)
+    bulk_tcp(net.ce1, net.ce2, net.ce2.address, 1 << 20)
+    assert merged.drain(), "GRO merged nothing, so this shows nothing"
+    check_core(tap.drain(), 700)
+
+
+def test_tcp_in_two_tags(lab):
+    net = two_sites(lab)
+    for number, ce in enumerate([net.ce1, net.ce2], 1):
+        ce.ip("addr flush dev eth0",
+              "link add link eth0 name outer up type vlan id 100",
+              "link add link outer name inner up type vlan id 5",
+              f"addr add 203.0.113.{number}/24 dev inner")
+    start_both(net, attachments=[{"port": "eth1", "vlan": 100}],
+               pw_type="ethernet-tagged", sequencing=True)
+    set_offloads(False, (net.pe1, "core0"), (net.pe2, "core0"))
+    bulk_tcp(net.ce1, net.ce2, net.ce2.address)
+
+
+def test_tcp_from_the_host(lab):
+    net = start_both(two_sites(lab), attachments=None)
+    net.pe1.ip("addr add 203.0.113.8/24 dev acme")
+    net.pe2.ip("addr add 203.0.113.9/24 dev acme")
+    tap = Tap(net.pe2, "core0", is_mpls)
+    bulk_tcp(net.pe1, net.pe2, "203.0.113.9", 1 << 20)
+    check_core(tap.drain(), 700)
+
+
+def test_udp_segmentation(lab):
+    net = start_both(two_sites(lab))
+    net.ce1.ping(net.ce2.address)
+    tap = Tap(net.pe2, "core0", is_mpls)
+    receiver = net.ce2.socket(socket.AF_INET, socket.SOCK_DGRAM)
+    receiver.bind(("", 9))
+    sender = net.ce1.socket(socket.AF_INET, socket.SOCK_DGRAM)
+    sender.setsockopt(socket.IPPROTO_UDP, UDP_SEGMENT, 1200)
+    parts = [bytes([n]) * 1200 for n in range(10)]
+    sender.sendto(b"".join(parts), (net.ce2.address, 9))
+    equal([receiver.recv(9000) for _ in parts], parts)
+    check_core(tap.drain(), 10)
+
+
+ktap.main(globals())
