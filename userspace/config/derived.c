@@ -42,6 +42,12 @@ const char *config_password(const struct config *config,
 	return n ? n->password : NULL;
 }
 
+/* One that is left out still needs a type on the wire, and 0 is none. */
+static struct pw_ai or_null(const struct pw_ai *ai, uint8_t type)
+{
+	return ai->len || ai->type ? *ai : (struct pw_ai){ .type = type };
+}
+
 struct pw_name config_pw_name(const struct service_config *service)
 {
 	return (struct pw_name){
@@ -49,9 +55,11 @@ struct pw_name config_pw_name(const struct service_config *service)
 			       service->signaling != SIGNALING_STATIC,
 		.type = (uint16_t)service->pw_type,
 		.id = service->pw_id,
-		.agi = service->vpn_id.len ? service->vpn_id : service->agi,
-		.saii = service->saii,
-		.taii = service->taii,
+		.agi = or_null(service->vpn_id.len ? &service->vpn_id :
+						     &service->agi,
+			       PW_AGI_VPN_ID),
+		.saii = or_null(&service->saii, PW_AII_NUMBER),
+		.taii = or_null(&service->taii, PW_AII_NUMBER),
 	};
 }
 

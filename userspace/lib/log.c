@@ -11,7 +11,7 @@ enum log_level log_threshold = LEVEL_INFO;
 
 void log_write(enum log_level level, const char *fmt, ...)
 {
-	static const char *const prefix[] = { "error: ", "warning: ", "" };
+	static const char *const prefix[] = { "", "error: ", "warning: ", "" };
 	char line[1024];
 	va_list args;
 

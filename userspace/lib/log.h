@@ -6,6 +6,7 @@
 #include "lib/util.h"
 
 enum log_level {
+	LEVEL_NOTHING,
 	LEVEL_ERROR,
 	LEVEL_WARNING,
 	LEVEL_INFO

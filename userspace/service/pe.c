@@ -194,6 +194,7 @@ struct pe *pe_new(struct dataplane *dp, bool kernel, struct ldp_io *io,
 
 void pe_free(struct pe *pe)
 {
+	pe_poll(pe);
 	services_configure(pe, NULL);
 	ldp_stop(pe->ldp);
 	lsps_free(pe);

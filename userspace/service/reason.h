@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Why a pseudowire is down. Of those that hold, the first is the one shown.
- * Scripts rely on the names.
+/* Why a pseudowire is down. pw_verdict() picks one of those that hold, mostly
+ * the first. Scripts rely on the names.
  */
 #ifndef L2VPN_REASON_H
 #define L2VPN_REASON_H

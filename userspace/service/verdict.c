@@ -70,16 +70,18 @@ static enum reason local_fault(const struct pseudowire *pw, bool hoping)
 
 enum reason pw_verdict(const struct pseudowire *pw, bool hoping)
 {
-	enum reason reason;
+	enum reason reason, local;
 
 	if (!pw->protocol)
 		return pw->service->config->enabled ? REASON_NO_CALLER :
 						      REASON_DISABLED;
 	reason = signaling_fault(pw);
-	if (!reason)
-		reason = local_fault(pw, hoping);
-	if (reason)
-		return reason;
+	local = local_fault(pw, hoping);
+	/* Whether the peer withholds its label then depends on history. */
+	if (reason == REASON_NO_REMOTE_LABEL && local > REASON_NO_KERNEL)
+		return local;
+	if (reason || local)
+		return reason ? reason : local;
 	if (pw->signal.agreed.progress == PW_WITHHELD)
 		return REASON_SIGNALING;
 	return pw->signal.agreed.remote_status ? REASON_REMOTE_FAULT :

@@ -75,6 +75,7 @@ struct ldp_pw {
 	uint32_t request_id;
 	uint32_t own_request_id; /* while we await a mapping */
 	uint32_t awaited_label; /* withdrawn and not yet released, or LABEL_NONE */
+	uint32_t awaited_group; /* the group that it had */
 	uint32_t refusal; /* the status with which we released the peer's label */
 	uint32_t release_status; /* with which the peer released ours */
 	enum release release;

@@ -140,6 +140,9 @@ static bool wildcard_covers(const struct ldp_msg *msg, const struct ldp_pw *pw)
 		return true;
 	if (fec->name.generalized != pw->name->generalized)
 		return false;
+	if (fec->scope == LDP_FEC_GROUP && msg->type == LDP_MSG_RELEASE &&
+	    pw->awaited_label != LABEL_NONE)
+		return fec->group == pw->awaited_group;
 	if (fec->scope == LDP_FEC_GROUP)
 		return fec->group ==
 		       (ours ? pw->sent.group_id : pw->remote.group);

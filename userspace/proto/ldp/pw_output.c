@@ -6,8 +6,8 @@
 /* Dirty pseudowires wait while the peer has this much to read. */
 #define BACKLOG_PAUSE (128 << 10)
 
-/* For each step of a renegotiation, in case the peer knows no RFC 6723. */
-#define RENEGOTIATION_WAIT SECONDS(5)
+/* For the answer to a Label Request, in case the peer knows no RFC 6723. */
+#define REQUEST_WAIT SECONDS(5)
 
 /* How long a second refusal may take to come. */
 #define PROBE_WAIT SECONDS(2)
@@ -137,8 +137,10 @@ static void record_change(struct ldp_pw *pw, enum action action)
 		pw->sent.status = pw->owner->signal->status;
 		return;
 	}
-	if (action == SEND_WITHDRAW)
+	if (action == SEND_WITHDRAW) {
 		pw->awaited_label = pw->sent.label;
+		pw->awaited_group = pw->sent.group_id;
+	}
 	ldp_pw_forget_sent(pw);
 }
 
@@ -278,7 +280,9 @@ static void start_renegotiation(struct ldp_pw *pw)
 		return;
 	pw->offered_no_control_word = false;
 	pw->renegotiation = RENEGOTIATION_AWAIT_RELEASE;
-	pw->renegotiation_at = ldp_pw_wake_after(pw, RENEGOTIATION_WAIT);
+	/* Any peer must answer a withdrawal, so this is only a last resort. */
+	pw->renegotiation_at =
+		ldp_pw_wake_after(pw, SECONDS(pw->session->keepalive));
 	if (pw->sent.valid)
 		change(pw, SEND_WITHDRAW);
 }
@@ -301,22 +305,27 @@ static void continue_renegotiation(struct ldp_pw *pw)
 	if (!pw->requested) {
 		pw->own_request_id = request.id;
 		pw->renegotiation = RENEGOTIATION_AWAIT_MAPPING;
-		pw->renegotiation_at =
-			ldp_pw_wake_after(pw, RENEGOTIATION_WAIT);
+		pw->renegotiation_at = ldp_pw_wake_after(pw, REQUEST_WAIT);
 	}
+}
+
+/* Returns whether a service has just been opened for the peer's mapping. */
+static bool find_owner(struct ldp_pw *pw)
+{
+	uint32_t refusal;
+
+	/* A FEC 128 mapping is kept for a service that may come. */
+	if (pw->owner || !pw->remote.valid || !pw->name->generalized)
+		return false;
+	refusal = admit(pw);
+	if (refusal)
+		ldp_pw_release_remote(pw, refusal);
+	return pw->owner;
 }
 
 static void pw_sync(struct ldp_pw *pw)
 {
 	enum action action;
-	uint32_t refusal;
-
-	/* A FEC 128 mapping is kept for a service that may come. */
-	if (!pw->owner && pw->remote.valid && pw->name->generalized) {
-		refusal = admit(pw);
-		if (refusal)
-			ldp_pw_release_remote(pw, refusal);
-	}
 
 	start_renegotiation(pw);
 	continue_renegotiation(pw);
@@ -375,6 +384,7 @@ static uint64_t run_timers(struct ldp_pw *pw, uint64_t now)
 void ldp_pws_run(struct ldp_session *session, uint64_t *deadline)
 {
 	uint64_t now = session->ldp->now(), next;
+	struct list opened = {};
 	struct ldp_pw *pw;
 
 	if (!list_empty(&session->timed_pws) && session->next_pw_timer <= now) {
@@ -394,8 +404,19 @@ void ldp_pws_run(struct ldp_session *session, uint64_t *deadline)
 		hash_for_each(struct ldp_group, group, &session->groups, hash)
 			group->mixed = false;
 	while ((pw = list_first(&session->dirty_pws, struct ldp_pw, dirty)) &&
-	       ldp_backlog(session) < BACKLOG_PAUSE)
-		pw_sync(pw);
+	       ldp_backlog(session) < BACKLOG_PAUSE) {
+		if (find_owner(pw)) {
+			list_del(&pw->dirty);
+			list_add(&opened, &pw->dirty);
+		} else {
+			pw_sync(pw);
+		}
+	}
+	/* They wait a turn, in which the service finds out its status. */
+	list_for_each(struct ldp_pw, later, &opened, dirty) {
+		list_del(&later->dirty);
+		ldp_pw_touch(later);
+	}
 
 	if (!list_empty(&session->timed_pws))
 		*deadline = MIN(*deadline, session->next_pw_timer);

@@ -200,8 +200,7 @@ uint32_t ldp_fec_decode(struct cursor *in, struct ldp_fec *fec,
 
 static void encode_ai(struct buf *out, const struct pw_ai *ai)
 {
-	/* A null identifier still needs a type, and 0 is none. */
-	buf_u8(out, ai->type || ai->len ? ai->type : PW_AII_NUMBER);
+	buf_u8(out, ai->type);
 	buf_u8(out, ai->len);
 	buf_put(out, ai->value, ai->len);
 }
