@@ -1,0 +1,301 @@
+// SPDX-License-Identifier: GPL-2.0
+
+#include "fake_kernel.h"
+
+#include <errno.h>
+#include <stdio.h>
+
+#include "lib/label.h"
+#include "unit.h"
+
+#define for_each_slot(slot, array)                                        \
+	for (typeof(*(array)) *slot = (array); slot < (array) + FAKE_MAX; \
+	     slot++)
+
+static struct link_info *link_at(struct dataplane *dp, int ifindex)
+{
+	for_each_slot(link, dp->links)
+		if (link->ifindex == ifindex)
+			return link;
+	abort();
+}
+
+struct link_info *fake_link(struct dataplane *dp, const char *name)
+{
+	for_each_slot(link, dp->links)
+		if (link->ifindex && !strcmp(link->name.s, name))
+			return link;
+	return NULL;
+}
+
+struct link_info *fake_add_link(struct dataplane *dp, const char *name)
+{
+	struct link_info *link = link_at(dp, 0);
+
+	link->ifindex = ++dp->last_ifindex;
+	snprintf(link->name.s, sizeof(link->name.s), "%s", name);
+	link->mtu = 9000;
+	link->up = link->carrier = true;
+	dp->changed = true;
+	return link;
+}
+
+void fake_init(struct dataplane *dp, const struct config *config)
+{
+	const struct addr *v6 = config_transport_address(config, AF_INET6);
+
+	memset(dp, 0, sizeof(*dp));
+	dp->module = dp->route = true;
+	dp->addresses[IPV4] = config->router_id;
+	if (v6)
+		dp->addresses[IPV6] = *v6;
+	fake_add_link(dp, "lo")->loopback = true;
+	fake_add_link(dp, "core0")->multicast = true;
+	for (int i = 1; i <= 4; i++)
+		fake_add_link(dp, textf("eth%d", i).s);
+}
+
+void fake_set_carrier(struct dataplane *dp, const char *name, bool carrier)
+{
+	fake_link(dp, name)->carrier = carrier;
+	dp->changed = true;
+}
+
+void fake_set_route(struct dataplane *dp, bool route)
+{
+	dp->route = route;
+	dp->changed = true;
+}
+
+void fake_set_module(struct dataplane *dp, bool module)
+{
+	dp->module = module;
+	dp->module_changed = true;
+	if (module)
+		return;
+	for_each_slot(link, dp->links)
+		if (link->kind == LINK_SERVICE)
+			dataplane_del_link(dp, link->ifindex);
+	dataplane_flush(dp);
+}
+
+const struct pw_spec *fake_pw(struct dataplane *dp, const char *name)
+{
+	const struct link_info *link = fake_link(dp, name);
+
+	for_each_slot(pw, dp->pws)
+		if (link && pw->ifindex == link->ifindex)
+			return pw;
+	return NULL;
+}
+
+size_t fake_count_objects(const struct dataplane *dp)
+{
+	size_t count = 0;
+
+	for (size_t i = 0; i < FAKE_MAX; i++)
+		count +=
+			dp->links[i].owned + !!dp->tunnels[i] + !!dp->pws[i].id;
+	return count;
+}
+
+void dataplane_poll(struct dataplane *dp, struct dataplane_user *user)
+{
+	if (dp->module_changed)
+		user->module(user);
+	dp->module_changed = false;
+	if (!dp->changed)
+		return;
+	dp->changed = false;
+
+	user->listing(user, false);
+	for_each_slot(link, dp->links)
+		if (link->ifindex)
+			user->link(user, link);
+	for (int i = 0; i < N_FAMILIES; i++) {
+		struct prefix host = prefix_of_host(&dp->addresses[i]);
+
+		if (host.addr.family)
+			user->address(user, 1, &host, true);
+	}
+	user->listing(user, true);
+	user->route(user, NULL);
+}
+
+const char *dataplane_error(const struct dataplane *dp)
+{
+	return "no, thanks";
+}
+
+static struct link_info *add_owned(struct dataplane *dp, const char *name,
+				   enum link_kind kind)
+{
+	struct link_info *link;
+
+	assert_null(fake_link(dp, name));
+	link = fake_add_link(dp, name);
+	link->kind = kind;
+	link->owned = true;
+	return link;
+}
+
+int dataplane_add_service(struct dataplane *dp, const char *name, uint32_t mtu)
+{
+	if (!dp->module)
+		return -EOPNOTSUPP;
+	add_owned(dp, name, LINK_SERVICE)->mtu = mtu;
+	return 0;
+}
+
+int dataplane_add_vlan(struct dataplane *dp, const char *name,
+		       const struct vlan_key *vlan)
+{
+	add_owned(dp, name, LINK_VLAN)->vlan = *vlan;
+	return 0;
+}
+
+int dataplane_del_link(struct dataplane *dp, int ifindex)
+{
+	for_each_slot(link, dp->links)
+		if (link->master == ifindex)
+			dataplane_set_master(dp, link->ifindex, 0);
+	for_each_slot(pw, dp->pws)
+		if (pw->ifindex == ifindex)
+			memset(pw, 0, sizeof(*pw));
+	memset(link_at(dp, ifindex), 0, sizeof(struct link_info));
+	dp->changed = true;
+	return 0;
+}
+
+int dataplane_set_up(struct dataplane *dp, int ifindex)
+{
+	link_at(dp, ifindex)->up = true;
+	dp->changed = true;
+	return 0;
+}
+
+int dataplane_set_mtu(struct dataplane *dp, int ifindex, uint32_t mtu)
+{
+	link_at(dp, ifindex)->mtu = mtu;
+	dp->changed = true;
+	return 0;
+}
+
+int dataplane_set_master(struct dataplane *dp, int ifindex, int master)
+{
+	link_at(dp, ifindex)->master = master;
+	link_at(dp, ifindex)->attached = master;
+	dp->changed = true;
+	return 0;
+}
+
+int dataplane_get_route(struct dataplane *dp, const struct addr *dest,
+			struct hops *hops, bool *exact)
+{
+	memset(hops, 0, sizeof(*hops));
+	*exact = false;
+	return dp->route ? 0 : -ENETUNREACH;
+}
+
+int dataplane_set_transit(struct dataplane *dp, uint32_t label,
+			  const struct hops *hops)
+{
+	return -EOPNOTSUPP;
+}
+
+int dataplane_mpls_labels(struct dataplane *dp, uint32_t label)
+{
+	return -ENOENT;
+}
+
+int dataplane_mpls_input(struct dataplane *dp, const char *ifname)
+{
+	return -ENOENT;
+}
+
+bool dataplane_has_module(const struct dataplane *dp)
+{
+	return dp->module;
+}
+
+void dataplane_flush(struct dataplane *dp)
+{
+	memset(dp->tunnels, 0, sizeof(dp->tunnels));
+	memset(dp->pws, 0, sizeof(dp->pws));
+}
+
+int dataplane_add_core(struct dataplane *dp, int ifindex)
+{
+	return 0;
+}
+
+static uint32_t *tunnel_slot(struct dataplane *dp, uint32_t id)
+{
+	for_each_slot(tunnel, dp->tunnels)
+		if (*tunnel == id)
+			return tunnel;
+	return NULL;
+}
+
+static struct pw_spec *pw_slot(struct dataplane *dp, uint32_t id)
+{
+	for_each_slot(pw, dp->pws)
+		if (pw->id == id)
+			return pw;
+	return NULL;
+}
+
+int dataplane_set_tunnel(struct dataplane *dp, const struct tunnel_spec *spec)
+{
+	dp->tunnel_requests++;
+	if (dp->module && !tunnel_slot(dp, spec->id))
+		*tunnel_slot(dp, 0) = spec->id;
+	return dp->module ? 0 : -ENOENT;
+}
+
+int dataplane_get_paths(struct dataplane *dp, uint32_t tunnel,
+			struct paths *paths)
+{
+	*paths = (struct paths){
+		.error = dp->route ? L2VPN_PATH_ERROR_NONE :
+				     L2VPN_PATH_ERROR_NO_ROUTE,
+		.count = dp->route,
+		.path[0] = { .ifindex = FAKE_CORE, .mtu = 9000 },
+	};
+	return tunnel_slot(dp, tunnel) ? 0 : -ENOENT;
+}
+
+int dataplane_set_pw(struct dataplane *dp, const struct pw_spec *spec,
+		     bool restart_sequence)
+{
+	struct pw_spec *slot = pw_slot(dp, spec->id);
+
+	dp->pw_requests++;
+	dp->sequence_restarts += restart_sequence;
+	if (dp->refuse_pws || !tunnel_slot(dp, spec->tunnel))
+		return -EINVAL;
+
+	/* What the module would refuse, the daemon should never ask. */
+	for_each_slot(pw, dp->pws)
+		assert_false(pw->id && pw != slot &&
+			     (pw->ifindex == spec->ifindex ||
+			      (pw->local_label == spec->local_label &&
+			       pw->local_label != LABEL_NONE)));
+	assert_false(spec->enabled && (spec->local_label == LABEL_NONE ||
+				       spec->remote_label == LABEL_NONE));
+	*(slot ? slot : pw_slot(dp, 0)) = *spec;
+	return 0;
+}
+
+int dataplane_delete(struct dataplane *dp, enum dataplane_object kind,
+		     uint32_t id)
+{
+	if (kind == OBJECT_PW && pw_slot(dp, id))
+		memset(pw_slot(dp, id), 0, sizeof(struct pw_spec));
+	if (kind == OBJECT_TUNNEL && tunnel_slot(dp, id)) {
+		for_each_slot(pw, dp->pws)
+			assert_int_not_equal(pw->tunnel, id);
+		*tunnel_slot(dp, id) = 0;
+	}
+	return 0;
+}

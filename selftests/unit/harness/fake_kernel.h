@@ -1,0 +1,36 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* A kernel in memory, behind dataplane.h. It starts with the module, lo, core0,
+ * and the ports eth1 to eth4. While it has a route, every peer is on core0.
+ */
+#ifndef L2VPN_FAKE_KERNEL_H
+#define L2VPN_FAKE_KERNEL_H
+
+#include "dataplane/dataplane.h"
+
+#define FAKE_MAX 64
+#define FAKE_CORE 2 /* the index of core0 */
+
+struct dataplane {
+	struct link_info links[FAKE_MAX]; /* a free slot has no index */
+	struct addr addresses[N_FAMILIES]; /* on lo */
+	uint32_t tunnels[FAKE_MAX];
+	struct pw_spec pws[FAKE_MAX];
+	int last_ifindex;
+	bool module, route;
+	bool refuse_pws;
+	bool changed, module_changed; /* since the last poll */
+	unsigned int pw_requests, tunnel_requests, sequence_restarts;
+};
+
+void fake_init(struct dataplane *dp, const struct config *config);
+struct link_info *fake_link(struct dataplane *dp, const char *name);
+struct link_info *fake_add_link(struct dataplane *dp, const char *name);
+void fake_set_carrier(struct dataplane *dp, const char *name, bool carrier);
+void fake_set_route(struct dataplane *dp, bool route);
+void fake_set_module(struct dataplane *dp, bool module);
+/* The pseudowire of a service device, or NULL. */
+const struct pw_spec *fake_pw(struct dataplane *dp, const char *name);
+/* How many devices, tunnels and pseudowires the daemon has left in it. */
+size_t fake_count_objects(const struct dataplane *dp);
+
+#endif

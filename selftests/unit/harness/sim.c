@@ -1,0 +1,315 @@
+// SPDX-License-Identifier: GPL-2.0
+
+#include "sim.h"
+
+#include <stdio.h>
+
+#include "lib/log.h"
+
+#define START SECONDS(1000)
+
+/* Any more turns at one instant are a livelock. */
+#define TURNS_MAX 1000
+
+uint64_t sim_now = START;
+bool sim_partitioned;
+
+static struct list nodes, conns;
+
+static uint64_t now(void)
+{
+	return sim_now;
+}
+
+static struct node_pe *node_at(const struct addr *addr)
+{
+	list_for_each(struct node_pe, node, &nodes, link)
+		if (addr_equal(
+			    &node->kernel.addresses[family_index(addr->family)],
+			    addr))
+			return node;
+	return NULL;
+}
+
+void sim_hello_free(struct sim_hello *hello)
+{
+	list_del(&hello->link);
+	buf_free(&hello->bytes);
+	free(hello);
+}
+
+static int send_hello(struct ldp_io *io, const struct ldp_datagram *datagram)
+{
+	struct sim_hello *hello = xzalloc(sizeof(*hello));
+
+	buf_put(&hello->bytes, datagram->payload.at, datagram->payload.left);
+	hello->datagram = *datagram;
+	hello->datagram.payload =
+		cursor_of(hello->bytes.data, hello->bytes.len);
+	list_add(&container_of(io, struct node_pe, io)->hellos, &hello->link);
+	return 0;
+}
+
+static int join(struct ldp_io *io, int ifindex, const struct addr *group,
+		bool on)
+{
+	return 0;
+}
+
+struct ldp_conn *sim_conn_new(struct node_pe *node)
+{
+	struct ldp_conn *conn = xzalloc(sizeof(*conn));
+
+	conn->node = node;
+	node->last_conn = conn;
+	list_add(&conns, &conn->link);
+	return conn;
+}
+
+static int start_connect(struct ldp_io *io, struct ldp_session *session,
+			 const struct addr *local, const struct addr *remote,
+			 const char *password, struct ldp_conn **conn)
+{
+	struct node_pe *node = container_of(io, struct node_pe, io);
+
+	node->connects++;
+	*conn = sim_conn_new(node);
+	(*conn)->session = session;
+	(*conn)->local = *local;
+	(*conn)->remote = *remote;
+	(*conn)->connecting = true;
+	return 0;
+}
+
+static void conn_send(struct ldp_conn *conn, const void *bytes, size_t len)
+{
+	buf_put(&conn->out, bytes, len);
+}
+
+static size_t conn_backlog(struct ldp_conn *conn)
+{
+	return conn->out.len + (conn->congested ? 1 << 20 : 0);
+}
+
+static void conn_set_min_ttl(struct ldp_conn *conn, int ttl)
+{
+	conn->min_ttl = ttl;
+}
+
+static void conn_close(struct ldp_conn *conn)
+{
+	conn->session = NULL;
+	conn->closed = true;
+}
+
+static void count_pw_change(struct pe_user *user, const struct pseudowire *pw)
+{
+	container_of(user, struct node_pe, user)->pw_changes++;
+}
+
+static void count_session_change(struct pe_user *user,
+				 const struct addr *lsr_id, bool up,
+				 const char *why)
+{
+	container_of(user, struct node_pe, user)->session_changes++;
+}
+
+struct node_pe *sim_start(const char *yaml)
+{
+	struct node_pe *node = xzalloc(sizeof(*node));
+
+	log_threshold = getenv("VERBOSE") ? LEVEL_INFO : LEVEL_NOTHING;
+	node->io = (struct ldp_io){ send_hello, join,	      start_connect,
+				    conn_send,	conn_backlog, conn_set_min_ttl,
+				    conn_close };
+	node->user = (struct pe_user){ count_pw_change, count_session_change };
+	node->config = parse_config(yaml);
+	fake_init(&node->kernel, node->config);
+	list_add(&nodes, &node->link);
+	node->pe = pe_new(&node->kernel, true, &node->io, &node->user, now);
+	pe_configure(node->pe, node->config);
+	return node;
+}
+
+const char *sim_configure(struct node_pe *node, const char *yaml)
+{
+	struct config *old = node->config;
+	const char *failure;
+
+	node->config = parse_config(yaml);
+	failure = pe_configure(node->pe, node->config);
+	config_free(old);
+	return failure;
+}
+
+void sim_stop(struct node_pe *node)
+{
+	pe_free(node->pe);
+	assert_int_equal(fake_count_objects(&node->kernel), 0);
+	config_free(node->config);
+	list_for_each(struct sim_hello, hello, &node->hellos, link)
+		sim_hello_free(hello);
+	sim_deliver(node, SIZE_MAX);
+	list_for_each(struct ldp_conn, conn, &conns, link)
+		if (conn->node == node)
+			conn->node = NULL;
+	list_del(&node->link);
+	free(node);
+}
+
+int sim_teardown(void **state)
+{
+	list_for_each(struct node_pe, node, &nodes, link)
+		sim_stop(node);
+	list_for_each(struct ldp_conn, conn, &conns, link) {
+		list_del(&conn->link);
+		buf_free(&conn->out);
+		free(conn);
+	}
+	sim_now = START;
+	sim_partitioned = false;
+	return 0;
+}
+
+void sim_run(struct node_pe *node)
+{
+	pe_poll(node->pe);
+	node->deadline = pe_run(node->pe);
+}
+
+static bool deliver_hellos(struct node_pe *node)
+{
+	bool any = false;
+
+	list_for_each(struct sim_hello, hello, &node->hellos, link) {
+		struct node_pe *to = node_at(&hello->datagram.dest);
+
+		if (!to)
+			continue;
+		if (!sim_partitioned)
+			ldp_hello_input(to->pe->ldp, &hello->datagram);
+		sim_hello_free(hello);
+		any = true;
+	}
+	return any;
+}
+
+static bool deliver_syn(struct ldp_conn *conn)
+{
+	struct node_pe *to = node_at(&conn->remote);
+
+	if (!to || !conn->session)
+		return false;
+	conn->connecting = false;
+	conn->other = sim_conn_new(to);
+	conn->other->other = conn;
+	conn->other->session =
+		ldp_accept(to->pe->ldp, conn->other, &conn->local, 255);
+	conn->other->closed = !conn->other->session;
+	ldp_connected(conn->session);
+	return true;
+}
+
+static bool deliver_stream(struct ldp_conn *conn, size_t bytes)
+{
+	struct ldp_session *to = conn->other ? conn->other->session : NULL;
+	size_t len = MIN(bytes, conn->out.len);
+
+	if (!to)
+		return false;
+	if (len)
+		ldp_input(to, conn->out.data, len);
+	else if (conn->closed)
+		ldp_disconnected(to, "the peer closed the connection");
+	buf_consume(&conn->out, len);
+	return len || conn->closed;
+}
+
+bool sim_deliver(struct node_pe *node, size_t bytes)
+{
+	bool any = deliver_hellos(node);
+
+	list_for_each(struct ldp_conn, conn, &conns, link)
+		if (conn->node == node && !sim_partitioned)
+			any |= conn->connecting ? deliver_syn(conn) :
+						  deliver_stream(conn, bytes);
+	return any;
+}
+
+void sim_settle(void)
+{
+	bool busy = true;
+
+	for (int turn = 0; busy; turn++) {
+		assert_in_range(turn, 0, TURNS_MAX);
+		busy = false;
+		list_for_each(struct node_pe, node, &nodes, link) {
+			sim_run(node);
+			busy |= sim_deliver(node, SIZE_MAX) ||
+				node->deadline <= sim_now;
+		}
+	}
+}
+
+void sim_advance(uint64_t ms)
+{
+	uint64_t end = sim_now + ms;
+
+	for (sim_settle(); sim_now < end; sim_settle()) {
+		sim_now = end;
+		list_for_each(struct node_pe, node, &nodes, link)
+			sim_now = MIN(sim_now, node->deadline);
+	}
+}
+
+void sim_cut(void)
+{
+	list_for_each(struct ldp_conn, conn, &conns, link)
+		if (conn->session)
+			ldp_disconnected(conn->session,
+					 "Connection reset by peer");
+}
+
+const struct pseudowire *sim_pw(struct node_pe *node, const char *name)
+{
+	struct ifname key = {};
+	struct service *service;
+
+	snprintf(key.s, sizeof(key.s), "%s", name);
+	service = service_find(node->pe, &key);
+	return service ? service->pw : NULL;
+}
+
+const char *sim_state(struct node_pe *node, const char *name)
+{
+	const struct pseudowire *pw = sim_pw(node, name);
+	const struct pw_spec *spec = fake_pw(&node->kernel, name);
+
+	if (!pw)
+		return "absent";
+	/* What was reported is the verdict, and the kernel does as it says. */
+	assert_int_equal(pw->reason, pw_verdict(pw, false));
+	assert_int_equal(spec && spec->enabled, !pw->reason);
+	return pw->reason ? reason_name(pw->reason) : "up";
+}
+
+struct counter_query {
+	const char *name;
+	uint64_t count;
+};
+
+static void take_counter(void *ctx, const char *name, uint64_t count)
+{
+	struct counter_query *query = ctx;
+
+	if (!strcmp(name, query->name))
+		query->count = count;
+}
+
+uint64_t sim_rejections(struct node_pe *node, const char *name)
+{
+	struct counter_query query = { name, UINT64_MAX };
+
+	ldp_for_each_rejection(node->pe->ldp, take_counter, &query);
+	return query.count;
+}

@@ -1,0 +1,77 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Whole provider edges in memory, with a clock that only the test moves.
+ *
+ * What a node sends waits in a queue until it is delivered. If no node has the
+ * address, it stays there for the test to read (see script.h).
+ */
+#ifndef L2VPN_SIM_H
+#define L2VPN_SIM_H
+
+#include "fake_kernel.h"
+#include "service/pseudowire.h"
+#include "unit.h"
+
+/* One end of a TCP connection. */
+struct ldp_conn {
+	struct list_node link;
+	struct node_pe *node; /* NULL at the test's end */
+	struct ldp_session *session; /* NULL once it is closed */
+	struct ldp_conn *other;
+	struct addr local, remote;
+	struct buf out; /* sent, and not yet delivered */
+	bool connecting, closed, congested;
+	int min_ttl;
+};
+
+struct sim_hello {
+	struct list_node link;
+	struct ldp_datagram datagram;
+	struct buf bytes;
+};
+
+struct node_pe {
+	struct list_node link;
+	struct ldp_io io;
+	struct pe_user user;
+	struct dataplane kernel;
+	struct config *config;
+	struct pe *pe;
+	struct list hellos;
+	uint64_t deadline;
+	unsigned int connects, pw_changes, session_changes;
+	struct ldp_conn *last_conn;
+};
+
+extern uint64_t sim_now;
+extern bool sim_partitioned; /* nothing is delivered, and Hellos are lost */
+
+struct node_pe *sim_start(const char *yaml);
+/* Returns what pe_configure() does. */
+const char *sim_configure(struct node_pe *node, const char *yaml);
+void sim_stop(struct node_pe *node);
+/* For cmocka: stops all nodes, and resets the rest. */
+int sim_teardown(void **state);
+
+/* One turn of a node's loop. */
+void sim_run(struct node_pe *node);
+/* Delivers a node's Hellos, and at most @bytes of each of its connections. */
+bool sim_deliver(struct node_pe *node, size_t bytes);
+/* Until nothing is left to do without time passing. */
+void sim_settle(void);
+void sim_advance(uint64_t ms);
+/* Resets every connection. */
+void sim_cut(void);
+
+struct ldp_conn *sim_conn_new(struct node_pe *node);
+void sim_hello_free(struct sim_hello *hello);
+
+const struct pseudowire *sim_pw(struct node_pe *node, const char *name);
+/* The name of its reason, or "up". */
+const char *sim_state(struct node_pe *node, const char *name);
+#define assert_state(node, name, state) \
+	assert_string_equal(sim_state(node, name), state)
+#define assert_detail(node, name, part) \
+	assert_contains(pw_explain(sim_pw(node, name)).s, part)
+uint64_t sim_rejections(struct node_pe *node, const char *name);
+
+#endif
