@@ -163,11 +163,37 @@ static void l2vpn_learn(struct l2vpn_forwarder *fwd, const struct sk_buff *skb)
 		atomic64_set(ce_addr, addr);
 }
 
+/* Takes off the Ethernet padding. Returns a drop reason. */
+static unsigned int l2vpn_trim_to_ip(struct sk_buff *skb, __be16 protocol)
+{
+	bool v4 = protocol == htons(ETH_P_IP);
+	unsigned int len = ETH_HLEN;
+	__be16 field;
+
+	if (skb->len > ETH_ZLEN + VLAN_HLEN || skb_is_gso(skb))
+		return 0;
+	if (skb_copy_bits(skb,
+			  len + (v4 ? offsetof(struct iphdr, tot_len) :
+				      offsetof(struct ipv6hdr, payload_len)),
+			  &field, sizeof(field)))
+		return L2VPN_A_DROP_TRUNCATED;
+	len += ntohs(field) + (v4 ? 0 : sizeof(struct ipv6hdr));
+	if (len > skb->len || len < ETH_HLEN + sizeof(struct iphdr))
+		return L2VPN_A_DROP_TRUNCATED;
+	if (len == skb->len)
+		return 0;
+	/* A checksum that is still to be made may lie in what is cut. */
+	if (skb->ip_summed == CHECKSUM_PARTIAL && skb_checksum_help(skb))
+		return L2VPN_A_DROP_OFFLOAD;
+	return pskb_trim(skb, len) ? L2VPN_A_DROP_NO_MEMORY : 0;
+}
+
 /* Returns true if the frame is IP to send on. Otherwise it is consumed. */
 bool l2vpn_interworking_from_ac(struct l2vpn_forwarder *fwd,
 				struct sk_buff *skb)
 {
 	__be16 protocol = skb_eth_hdr(skb)->h_proto;
+	unsigned int reason;
 
 	if (skb_vlan_tag_present(skb) ||
 	    (protocol != htons(ETH_P_IP) && protocol != htons(ETH_P_IPV6) &&
@@ -177,10 +203,14 @@ bool l2vpn_interworking_from_ac(struct l2vpn_forwarder *fwd,
 	}
 
 	l2vpn_learn(fwd, skb);
-	if (protocol == htons(ETH_P_ARP))
+	if (protocol == htons(ETH_P_ARP)) {
 		l2vpn_answer_arp(fwd, skb);
-	else if (protocol == htons(ETH_P_IP) || !l2vpn_answer_nd(fwd, skb))
-		return true;
+	} else if (protocol == htons(ETH_P_IP) || !l2vpn_answer_nd(fwd, skb)) {
+		reason = l2vpn_trim_to_ip(skb, protocol);
+		if (reason)
+			l2vpn_drop(fwd->drops, skb, reason);
+		return !reason;
+	}
 	consume_skb(skb);
 	return false;
 }
