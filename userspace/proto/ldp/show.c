@@ -19,7 +19,7 @@ static struct text explain_peer(const struct ldp *ldp,
 		return peer->last_error;
 	if (!adj)
 		return textf(
-			"the peer is dual-stack, but no usable %s Hello comes from it",
+			"the peer is dual-stack, but no usable %s Hello comes from it; name it by that address, or add that to 'ldp.neighbors'",
 			family_name(preference));
 	if (peer->session)
 		return textf("the session is being set up");
