@@ -50,11 +50,11 @@ def ctl(*arguments, **options):
 
 
 class Daemon:
-    def __init__(self, host, text, *options):
+    def __init__(self, host, text, *options, wrapper=()):
         if not os.path.exists(L2VPND):
             raise Skip("l2vpnd is not built")
         lab = host.lab
-        self.host, self.options = host, options
+        self.host, self.options, self.wrapper = host, options, wrapper
         self.config = lab.file(f"{host.name}.yaml", text)
         self.socket = lab.file(f"{host.name}.sock")
         self.log_path = lab.file(f"{host.name}.log", "")
@@ -63,9 +63,9 @@ class Daemon:
 
     def start(self):
         with open(self.log_path, "a") as log:
-            self.process = self.host.start(L2VPND, "-c", self.config, "-s",
-                                           self.socket, *self.options,
-                                           stderr=log)
+            self.process = self.host.start(
+                *self.wrapper, L2VPND, "-c", self.config, "-s", self.socket,
+                *self.options, stderr=log)
         self.host.lab.push(self._finish)
         wait(lambda: self.process.poll() is not None
              or not self.ctl(check=False).returncode, "l2vpnd to answer")
@@ -90,6 +90,9 @@ class Daemon:
     def log(self):
         with open(self.log_path, errors="replace") as log:
             return log.read()
+
+    def session_losses(self, router):
+        return self.log().count(f"the session with {router.id} is down")
 
     def wait_log(self, text):
         wait(lambda: text in self.log(), f"'{text}' in the log")

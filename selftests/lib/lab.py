@@ -182,7 +182,7 @@ class Lab(contextlib.ExitStack):
         for path in self.logs if error and kind is not Skip else []:
             with open(path, errors="replace") as log:
                 error.add_note(f"{os.path.basename(path)}:\n"
-                               + "".join(log.readlines()[-25:]))
+                               + "".join(log.readlines()[-15:]))
         return super().__exit__(kind, error, trace)
 
     def file(self, name, content=None):
@@ -230,6 +230,23 @@ class Lab(contextlib.ExitStack):
                 router.route(routers[at - 1], *routers[:at])
             if routers[at + 1:]:
                 router.route(routers[at + 1], *routers[at + 1:])
+
+    def wireguard(self, left, middle, right):
+        """Moves the route between two routers of a chain into a wg0."""
+        need("wg")
+        public = {}
+        for router in left, right:
+            secret = router.run("wg", "genkey").stdout
+            public[router] = router.run("wg", "pubkey", stdin=secret).stdout
+            router.ip(f"route add default {router.via(middle)}",
+                      "link add wg0 up type wireguard")
+            router.run("wg", "set", "wg0", "listen-port", "51820",
+                       "private-key", self.file("wg.key", secret))
+        for router, far in (left, right), (right, left):
+            router.run("wg", "set", "wg0", "peer", public[far].strip(),
+                       "allowed-ips", far.id, "endpoint",
+                       f"{middle.neighbors[far.name][1]}:51820")
+            router.ip(f"route replace {far.id} dev wg0")
 
     def customer(self, number, pe, port="eth1", ipv6=False):
         """A host with eth0, on a port of the provider edge."""

@@ -22,6 +22,10 @@ IPV4, ARP, IPV6, MPLS = 0x0800, 0x0806, 0x86dd, 0x8847
 EXPERIMENT = 0x88b5
 DOT1Q, DOT1AD = 0x8100, 0x88a8
 
+LDP_STATUS = "ldp.msg.tlv.status.data"
+END_OF_LIB = "0x0000002f"
+EXPERT_ERROR = str(0x800000)
+
 MAC_A = bytes.fromhex("00005e005301")
 MAC_B = bytes.fromhex("00005e005302")
 
@@ -141,6 +145,19 @@ def write_pcap(path, packets):
     return path
 
 
+def read_pcap(lab, path, where):
+    """The packets of any capture file that match a display filter."""
+    plain = lab.file("plain.pcap")
+    subprocess.run(["tshark", "-n", "-r", path, "-Y", where, "-F", "pcap", "-w",
+                    plain], check=True, capture_output=True)
+    packets = []
+    with open(plain, "rb") as file:
+        file.read(24)
+        while header := file.read(16):
+            packets.append(file.read(struct.unpack("IIII", header)[2]))
+    return packets
+
+
 def tshark(path, *fields, where="", options=()):
     """A row for each packet, with a list of the values of each field."""
     need("tshark")
@@ -154,14 +171,17 @@ def tshark(path, *fields, where="", options=()):
 
 def dissect(lab, packets, *fields, options=()):
     """All values of each field, after checking that nothing is malformed."""
-    rows = tshark(write_pcap(lab.file("capture.pcap"), packets),
-                  "_ws.malformed", "_ws.expert.severity", *fields,
+    names = list(dict.fromkeys(
+        ["_ws.malformed", "_ws.expert.severity", LDP_STATUS, *fields]))
+    rows = tshark(write_pcap(lab.file("capture.pcap"), packets), *names,
                   options=options)
-    error = str(0x800000)
-    for row, packet in zip(rows, packets, strict=True):
-        assert not row[0] and error not in row[1], f"malformed: {packet.hex()}"
-    return {field: {value for row in rows for value in row[2 + at]}
-            for at, field in enumerate(fields)}
+    for (malformed, experts, codes, *_), packet in zip(rows, packets,
+                                                       strict=True):
+        # tshark 4.0 wants 8 bytes of a typed wildcard, which has 5 (RFC 5918).
+        assert not malformed and experts.count(EXPERT_ERROR) <= codes.count(
+            END_OF_LIB), f"malformed: {packet.hex()}"
+    return {field: {value for row in rows for value in row[names.index(field)]}
+            for field in fields}
 
 
 def bulk_tcp(sender, receiver, address, size=2 << 20):

@@ -60,6 +60,15 @@ static void test_null_identifier_of_any_type(void **state)
 	expect(RELEASE GENERALIZED(VPN, "00()", "02()") LABEL("0020"));
 }
 
+static void test_mtu_must_match(void **state)
+{
+	struct node_pe *node = script_session(PLAIN);
+
+	say(MAPPING NAME("02", "01") LABEL("0020") "096b[0104 2328]");
+	assert_state(node, "acme", "mtu-mismatch");
+	assert_detail(node, "acme", "local 1500, remote 9000");
+}
+
 static void test_status_withdraw_and_release(void **state)
 {
 	struct node_pe *node = script_session(PLAIN);
@@ -206,6 +215,7 @@ int main(void)
 	const struct CMUnitTest tests[] = {
 		SCRIPTED(test_every_kind_of_identifier),
 		SCRIPTED(test_null_identifier_of_any_type),
+		SCRIPTED(test_mtu_must_match),
 		SCRIPTED(test_status_withdraw_and_release),
 		SCRIPTED(test_request_in_either_direction),
 		SCRIPTED(test_refusals),

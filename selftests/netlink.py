@@ -1,0 +1,215 @@
+#!/usr/bin/python3 -B
+# SPDX-License-Identifier: GPL-2.0
+"""The generic netlink family, driven from its spec and with no daemon."""
+
+import errno
+import os
+import socket
+
+from lib import ktap
+from lib.daemon import Daemon, config, static_wire
+from lib.family import family, ynl
+from lib.ktap import contains, equal
+from lib.packets import (MPLS, Tap, control_word, frame, is_mpls, label)
+
+PEER = socket.inet_aton("198.51.100.6")
+FAR = socket.inet_aton("192.0.2.9")
+NOBODY = 65534
+
+
+class Bare:
+    """A host with core0, the service device acme, and tunnel 1 to PEER."""
+
+    def __init__(self, lab):
+        self.pe, self.peer = lab.router("pe", 1), lab.router("peer", 2)
+        lab.chain(self.pe, self.peer)
+        self.pe.ip("link add acme up type pw")
+        self.core, self.acme = map(self.pe.ifindex, ("core0", "acme"))
+        self.nl = family(self.pe)
+        self.do, self.dump = self.nl.do, lambda op: self.nl.dump(op, {})
+        self.do("core-new", {"ifindex": self.core})
+        self.do("tunnel-new", {"id": 1, "peer": PEER})
+        self.pw = {"id": 7, "ifindex": self.acme, "tunnel-id": 1,
+                   "local-label": 100, "remote-label": 200, "enabled": True}
+
+    def refused(self, op, request, error, *words):
+        try:
+            self.do(op, request)
+        except ynl().NlError as refusal:
+            equal(errno.errorcode[refusal.error], errno.errorcode[error])
+            return contains(str(refusal.nl_msg.extack), *words)
+        raise AssertionError(f"{op} took {request}")
+
+    def carrier(self):
+        return "LOWER_UP" in self.pe.links()["acme"]["flags"]
+
+
+def test_life_cycle(lab):
+    b = Bare(lab)
+    equal(b.dump("core-get"), [{"ifindex": b.core}])
+    assert not b.carrier()
+    full = {**b.pw, "payload": "ethernet", "control-word": True, "ttl": 9,
+            "sequencing": True, "tx-sequence": 5, "flow-label-tx": True,
+            "flow-label-rx": True, "vlan-id": 0, "traffic-class": 3}
+    counters = dict.fromkeys(
+        ("rx-packets", "rx-bytes", "tx-packets", "tx-bytes"), 0)
+    b.pe.ip("link set acme down")
+    b.do("pw-new", full)
+    equal(b.do("pw-get", {"id": 7}), {**full, **counters})
+    b.pe.ip("link set acme up")
+    assert b.carrier()
+
+    least = {"id": 7, "tunnel-id": 1}
+    b.do("pw-set", least)
+    equal(b.dump("pw-get"), [{**least, **counters, "ifindex": b.acme,
+                              "payload": "ethernet", "ttl": 255,
+                              "traffic-class": 0}])
+    assert not b.carrier()
+
+    b.refused("tunnel-del", {"id": 1}, errno.EBUSY, "Pseudowires use")
+    b.do("pw-del", {"id": 7})
+    b.do("tunnel-del", {"id": 1})
+    b.do("core-del", {"ifindex": b.core})
+    equal([b.dump(f"{kind}-get") for kind in ("pw", "tunnel", "core")],
+          [[], [], []])
+
+
+def test_tunnel_reports_its_path(lab):
+    b = Bare(lab)
+    hop = {"ifindex": b.core, "gateway": PEER, "label": [500]}
+
+    def state():
+        tunnel = b.do("tunnel-get", {"id": 2})
+        return tunnel["path-error"], tunnel.get("path")
+
+    b.do("tunnel-new", {"id": 2, "peer": FAR})
+    equal(state(), ("no-route", None))
+    b.pe.ip("route add 192.0.2.9 via 198.51.100.6")
+    equal(state(), ("no-label", None))
+    b.do("tunnel-set", {"id": 2, "hop": [hop]})
+    equal(state(), ("none", [{**hop, "mtu": 1596}]))
+    b.peer.ip("link set core0 down")
+    equal(state(), ("link-down", None))
+    b.do("core-del", {"ifindex": b.core})
+    equal(state(), ("not-core", None))
+
+
+def test_long_dump(lab):
+    b = Bare(lab)
+    for number in range(2, 1001):
+        b.do("tunnel-new", {"id": number, "peer": PEER})
+    equal([tunnel["id"] for tunnel in b.dump("tunnel-get")],
+          list(range(1, 1001)))
+
+
+def test_notifications(lab):
+    b = Bare(lab)
+    listener = family(b.pe)
+    listener.ntf_subscribe("events")
+    b.do("pw-new", b.pw)
+    b.do("pw-del", {"id": 7})
+    b.do("pw-new", b.pw)
+    b.do("tunnel-set", {"id": 1})
+    b.pe.ip("link del acme", "link del core0")
+    b.do("tunnel-del", {"id": 1})
+    b.do("core-new", {"ifindex": 1})
+    listener.check_ntf()
+    equal([(event["name"], event["msg"].get("del-reason"))
+           for event in listener.async_msg_queue],
+          [("pw-change-ntf", None), ("pw-del-ntf", "request"),
+           ("pw-change-ntf", None), ("tunnel-change-ntf", None),
+           ("pw-del-ntf", "device-gone"), ("core-del-ntf", "device-gone"),
+           ("tunnel-del-ntf", None), ("core-new-ntf", None)])
+
+
+def test_bad_requests_say_why(lab):
+    b = Bare(lab)
+    for change, error, words in [
+        ({"local-label": 15}, errno.ERANGE, "16 to 1048575"),
+        ({"remote-label": 1 << 20}, errno.ERANGE, ".remote-label"),
+        ({"traffic-class": 8}, errno.ERANGE, ".traffic-class"),
+        ({"vlan-id": 4095}, errno.ERANGE, ".vlan-id"),
+        ({"tunnel-id": 9}, errno.ENOENT, ".tunnel-id"),
+        ({"ifindex": 999}, errno.ENODEV, "No such device"),
+        ({"ifindex": b.core}, errno.EINVAL, "Not a service device"),
+        ({"sequencing": True}, errno.EINVAL, "needs the control word"),
+        ({"payload": "ip", "vlan-id": 1}, errno.EINVAL, "no VLAN tag"),
+    ]:
+        b.refused("pw-new", {**b.pw, **change}, error, words)
+    b.refused("pw-new", {"id": 7, "ifindex": b.acme}, errno.EINVAL, "tunnel-id")
+    equal(b.dump("pw-get"), [])
+
+    b.do("pw-new", b.pw)
+    b.pe.ip("link add other type pw")
+    other = {**b.pw, "id": 8, "ifindex": b.pe.ifindex("other")}
+    b.refused("pw-new", b.pw, errno.EEXIST, "exists")
+    b.refused("pw-new", {**b.pw, "id": 8}, errno.EBUSY, "takes one")
+    b.refused("pw-new", other, errno.EADDRINUSE, "label is in use")
+    b.do("pw-new", {**other, "local-label": 101})
+    b.refused("pw-set", other, errno.EADDRINUSE, "label is in use")
+    equal(b.do("pw-get", {"id": 8})["local-label"], 101)
+
+    b.refused("tunnel-new", {"id": 2, "peer": b"12345"}, errno.EINVAL, ".peer")
+    b.refused("tunnel-set", {"id": 1, "peer": FAR}, errno.EINVAL, "change")
+    b.refused("tunnel-set", {"id": 1, "source": bytes(16)}, errno.EINVAL,
+              "differ in family")
+    b.refused("tunnel-set", {"id": 1, "hop": 33 * [
+        {"ifindex": 1, "gateway": PEER, "label": 3}]}, errno.E2BIG, "Too many")
+    b.refused("core-new", {"ifindex": b.acme}, errno.EBUSY, "faces a customer")
+
+
+def test_bad_circuits_say_why(lab):
+    b = Bare(lab)
+    b.pe.ip("link add eth1 type veth peer name eth2", "link add other type pw",
+            "link set eth1 master acme")
+    for name, words in [("core0", "core interface"), ("lo", "Not an Ethernet"),
+                        ("other", "Not an Ethernet"), ("eth2", "takes one")]:
+        contains(b.pe.run("ip", "link", "set", name, "master", "acme",
+                          check=False).stderr, words)
+
+
+def test_changes_need_privilege(lab):
+    b = Bare(lab)
+    os.seteuid(NOBODY)
+    try:
+        for op in "pw-new", "pw-set", "pw-del", "tunnel-new", "tunnel-del":
+            b.refused(op, {"id": 1}, errno.EPERM)
+        b.refused("core-del", {"ifindex": b.core}, errno.EPERM)
+        equal(len(b.dump("tunnel-get")), 1)
+    finally:
+        os.seteuid(0)
+
+
+def test_namespaces_are_apart(lab):
+    first, second = Bare(lab), Bare(lab)
+    first.do("pw-new", first.pw)
+    equal(second.dump("pw-get"), [])
+    second.do("pw-new", second.pw)
+
+
+def test_sequence_skips_zero_and_counters_count(lab):
+    b = Bare(lab)
+    b.do("pw-new", {**b.pw, "control-word": True, "sequencing": True,
+                    "tx-sequence": 65535})
+    device, core = Tap(b.pe, "acme"), Tap(b.peer, "core0", is_mpls)
+    for number in 65535, 1:
+        device.send(frame())
+        sent = core.receive()
+        equal(sent[18:22], control_word(sequence=number))
+    core.send(frame(label(100, True) + control_word() + frame(100), kind=MPLS,
+                    dst=sent[6:12]))
+    device.receive()
+    pw = b.do("pw-get", {"id": 7})
+    equal([pw[key] for key in ("tx-packets", "tx-bytes", "rx-packets",
+                               "rx-bytes")], [2, 120, 1, 114])
+
+
+def test_daemon_names_every_drop_as_the_spec_does(lab):
+    b = Bare(lab)
+    daemon = Daemon(b.pe, config(b.pe, static_wire(b.peer)))
+    drops = b.do("stats-get", {"ifindex": b.acme})["drops"]
+    equal(list(drops), list(b.nl.attr_sets["drop"].attrs)[1:])
+    equal(list(daemon.show("services")[0]["drops"]), list(drops))
+
+
+ktap.main(globals())
