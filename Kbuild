@@ -1,9 +1,10 @@
 # SPDX-License-Identifier: GPL-2.0
 
 obj-m += l2vpn.o
-l2vpn-y := $(addprefix kernel/, core.o encap.o forwarder.o interworking.o \
-	label.o main.o netlink.o netlink_pw.o netlink_tunnel.o overlay.o \
-	path.o port.o pw.o tunnel.o)
+l2vpn-y := $(addprefix kernel/, core.o encap.o fdb.o forwarder.o hold.o host.o \
+	interworking.o ipls.o label.o lan.o main.o neighbor.o netlink.o \
+	netlink_lan.o netlink_mac.o netlink_pw.o netlink_tunnel.o overlay.o \
+	path.o port.o pw.o snoop.o tunnel.o vpls.o wire.o)
 
 ccflags-y += -I$(src)/uapi -include $(src)/kernel/compat.h
 
@@ -15,3 +16,4 @@ ccflags-y += $(call l2vpn-probe,dst_rtable,net/route.h,DST_RTABLE)
 ccflags-y += $(call l2vpn-probe,dst_rt6_info,net/ip6_fib.h,DST_RT6_INFO)
 ccflags-y += $(call l2vpn-probe,genl_split_ops,net/genetlink.h,GENL_SPLIT_OPS)
 ccflags-y += $(call l2vpn-probe,skb_gso_segment,net/gso.h,GSO_H)
+ccflags-y += $(call l2vpn-probe,ndo_fdb_dump_context,linux/rtnetlink.h,FDB_DUMP_CONTEXT)

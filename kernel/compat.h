@@ -6,6 +6,8 @@
 #define _L2VPN_COMPAT_H
 
 #include <linux/netdevice.h>
+#include <linux/rtnetlink.h>
+#include <net/genetlink.h>
 
 #ifdef HAVE_GSO_H
 #include <net/gso.h>
@@ -22,6 +24,25 @@
 #ifndef HAVE_GENL_SPLIT_OPS
 #define genl_split_ops genl_ops
 #endif
+
+#ifndef GENL_MCAST_CAP_NET_ADMIN
+#define GENL_MCAST_CAP_NET_ADMIN GENL_UNS_ADMIN_PERM
+#endif
+
+/* Older kernels do not take a range that is const. */
+#define L2VPN_POLICY_RANGE(range)      \
+	NLA_POLICY_FULL_RANGE(NLA_U32, \
+			      (struct netlink_range_validation *)(range))
+
+/* The index of the entry at which an ndo_fdb_dump goes on. */
+static inline long l2vpn_compat_fdb_resume(const struct netlink_callback *cb)
+{
+#ifdef HAVE_FDB_DUMP_CONTEXT
+	return ((const struct ndo_fdb_dump_context *)cb->ctx)->fdb_idx;
+#else
+	return cb->args[2];
+#endif
+}
 
 /* Transmit without the queue lock, and never change namespace. */
 static inline void l2vpn_compat_set_lltx_netns_local(struct net_device *dev)

@@ -15,8 +15,8 @@
 static unsigned int l2vpn_core_hook(void *priv, struct sk_buff *skb,
 				    const struct nf_hook_state *state)
 {
-	unsigned int offset = 0;
-	struct l2vpn_pw *pw;
+	struct l2vpn_arrival how = { .transport = L2VPN_TRANSPORT_MPLS };
+	struct l2vpn_sink *sink;
 
 	if (skb->protocol != htons(ETH_P_MPLS_UC) ||
 	    skb->pkt_type != PACKET_HOST)
@@ -25,11 +25,11 @@ static unsigned int l2vpn_core_hook(void *priv, struct sk_buff *skb,
 	if (skb_vlan_tag_present(skb) && skb_vlan_tag_get_id(skb))
 		return NF_ACCEPT;
 
-	pw = l2vpn_label_demux(priv, skb, &offset);
-	if (!pw)
+	sink = l2vpn_label_demux(priv, skb, &how.offset);
+	if (!sink)
 		return NF_ACCEPT;
 
-	l2vpn_pw_rcv(pw, skb, offset, L2VPN_TRANSPORT_MPLS, NULL);
+	l2vpn_label_rcv(sink, skb, &how);
 	return NF_STOLEN;
 }
 

@@ -12,7 +12,7 @@
 #include <linux/etherdevice.h>
 #include <linux/if_vlan.h>
 
-#include "forwarder.h"
+#include "interworking.h"
 #include "label.h"
 #include "path.h"
 #include "pw.h"
@@ -117,6 +117,31 @@ static struct sk_buff *l2vpn_push_tags(const struct l2vpn_pw_conf *conf,
 			       conf->vlan_id | pcp << VLAN_PRIO_SHIFT);
 }
 
+/* Takes off the Ethernet padding. Returns a drop reason. */
+static unsigned int l2vpn_trim_to_ip(struct sk_buff *skb)
+{
+	bool v4 = skb_eth_hdr(skb)->h_proto == htons(ETH_P_IP);
+	unsigned int len = ETH_HLEN;
+	__be16 field;
+
+	if (skb->len > ETH_ZLEN + VLAN_HLEN || skb_is_gso(skb))
+		return 0;
+	if (skb_copy_bits(skb,
+			  len + (v4 ? offsetof(struct iphdr, tot_len) :
+				      offsetof(struct ipv6hdr, payload_len)),
+			  &field, sizeof(field)))
+		return L2VPN_A_DROP_TRUNCATED;
+	len += ntohs(field) + (v4 ? 0 : sizeof(struct ipv6hdr));
+	if (len > skb->len || len < ETH_HLEN + sizeof(struct iphdr))
+		return L2VPN_A_DROP_TRUNCATED;
+	if (len == skb->len)
+		return 0;
+	/* A checksum that is still to be made may lie in what is cut. */
+	if (skb->ip_summed == CHECKSUM_PARTIAL && skb_checksum_help(skb))
+		return L2VPN_A_DROP_OFFLOAD;
+	return pskb_trim(skb, len) ? L2VPN_A_DROP_NO_MEMORY : 0;
+}
+
 static void l2vpn_xmit_one(struct l2vpn_pw *pw,
 			   const struct l2vpn_pw_conf *conf,
 			   const struct l2vpn_path *path, struct sk_buff *skb,
@@ -167,23 +192,27 @@ static void l2vpn_xmit_one(struct l2vpn_pw *pw,
 	return;
 
 drop:
-	l2vpn_drop(pw->fwd->drops, skb, reason);
+	l2vpn_drop(pw->member.fwd->drops, skb, reason);
 }
 
-void l2vpn_pw_xmit(struct l2vpn_pw *pw, struct sk_buff *skb)
+void l2vpn_pw_xmit(struct l2vpn_pw *pw, const struct l2vpn_pw_conf *conf,
+		   struct sk_buff *skb)
 {
-	const struct l2vpn_pw_conf *conf = rcu_dereference(pw->conf);
-	struct l2vpn_drops __percpu *drops = pw->fwd->drops;
+	struct l2vpn_drops __percpu *drops = pw->member.fwd->drops;
 	const struct l2vpn_path *path;
 	struct sk_buff *segs, *next;
+	unsigned int reason;
 	u32 hash = 0;
 
 	if (unlikely(!conf->enabled)) {
 		l2vpn_drop(drops, skb, L2VPN_A_DROP_PW_DOWN);
 		return;
 	}
-	if (conf->ip && !l2vpn_interworking_from_ac(pw->fwd, skb))
+	reason = conf->ip ? l2vpn_trim_to_ip(skb) : 0;
+	if (unlikely(reason)) {
+		l2vpn_drop(drops, skb, reason);
 		return;
+	}
 
 	/* Sequence numbers need all flows on one path. */
 	if (conf->sequencing)
@@ -327,62 +356,88 @@ static unsigned int l2vpn_parse_frame(const struct l2vpn_pw_conf *conf,
 	return reason;
 }
 
-/**
- * l2vpn_pw_rcv - take a packet from the core
- * @pw: the pseudowire whose label it has
- * @skb: the packet, which may be shared, and is consumed
- * @offset: where that label is
- * @transport: how it came
- * @source: its outer source address, or NULL if it has none
- */
-void l2vpn_pw_rcv(struct l2vpn_pw *pw, struct sk_buff *skb, unsigned int offset,
-		  enum l2vpn_transport transport,
-		  const struct l2vpn_addr *source)
+/* Finds out the version, and makes room for an Ethernet header. */
+static unsigned int l2vpn_parse_ip(struct sk_buff *skb)
 {
-	const struct l2vpn_pw_conf *conf = rcu_dereference(pw->conf);
-	struct l2vpn_forwarder *fwd = pw->fwd;
-	struct pcpu_sw_netstats *stats;
+	if (unlikely(!pskb_may_pull(skb, sizeof(struct iphdr))))
+		return L2VPN_A_DROP_TRUNCATED;
+	skb_reset_network_header(skb);
+	if (ip_hdr(skb)->version == 4)
+		skb->protocol = htons(ETH_P_IP);
+	else if (ip_hdr(skb)->version != 6)
+		return L2VPN_A_DROP_NOT_IP;
+	else if (pskb_may_pull(skb, sizeof(struct ipv6hdr)))
+		skb->protocol = htons(ETH_P_IPV6);
+	else
+		return L2VPN_A_DROP_TRUNCATED;
+
+	__vlan_hwaccel_clear_tag(skb);
+	return skb_cow(skb, ETH_HLEN) ? L2VPN_A_DROP_NO_MEMORY : 0;
+}
+
+/**
+ * l2vpn_decap - leave only the frame or the IP packet
+ * @pw: the pseudowire that brought it
+ * @conf: how it is framed
+ * @pskb: the packet, which may be shared; it may be replaced, also by NULL
+ * @offset: where the pseudowire label is
+ * @stats: where to count it
+ *
+ * Return: a drop reason.
+ */
+unsigned int l2vpn_decap(struct l2vpn_pw *pw, const struct l2vpn_pw_conf *conf,
+			 struct sk_buff **pskb, unsigned int offset,
+			 struct pcpu_sw_netstats __percpu *stats)
+{
+	struct pcpu_sw_netstats *own = this_cpu_ptr(stats);
 	unsigned int reason, len;
+	struct sk_buff *skb;
 
-	reason = L2VPN_A_DROP_WRONG_SOURCE;
-	if (unlikely(
-		    transport != conf->tunnel->transport ||
-		    (source && !l2vpn_addr_equal(source, &conf->tunnel->peer))))
-		goto drop;
-	reason = L2VPN_A_DROP_PW_DOWN;
-	if (unlikely(!conf->enabled || !netif_running(fwd->dev)))
-		goto drop;
-	reason = L2VPN_A_DROP_NO_MEMORY;
-	skb = skb_share_check(skb, GFP_ATOMIC);
+	skb = skb_share_check(*pskb, GFP_ATOMIC);
+	*pskb = skb;
 	if (unlikely(!skb))
-		goto drop;
-
+		return L2VPN_A_DROP_NO_MEMORY;
 	reason = l2vpn_pull_header(pw, conf, skb, offset);
 	if (unlikely(reason))
-		goto drop;
+		return reason;
 
 	len = skb->len;
 	skb_scrub_packet(skb, true);
 	skb_clear_hash(skb);
 	skb->encapsulation = 0;
 	skb->priority = 0;
-	skb->dev = fwd->dev;
+	skb->dev = pw->member.fwd->dev;
 	if (skb->ip_summed == CHECKSUM_NONE)
 		skb_reset_transport_header(skb);
-	reason = conf->ip ? l2vpn_interworking_to_ac(fwd, skb) :
-			    l2vpn_parse_frame(conf, &skb);
+	reason = conf->ip ? l2vpn_parse_ip(skb) : l2vpn_parse_frame(conf, pskb);
 	if (unlikely(reason))
-		goto drop;
+		return reason;
 
-	stats = this_cpu_ptr(pw->stats);
-	u64_stats_update_begin(&stats->syncp);
-	u64_stats_inc(&stats->rx_packets);
-	u64_stats_add(&stats->rx_bytes, len);
-	u64_stats_update_end(&stats->syncp);
+	u64_stats_update_begin(&own->syncp);
+	u64_stats_inc(&own->rx_packets);
+	u64_stats_add(&own->rx_bytes, len);
+	u64_stats_update_end(&own->syncp);
+	return 0;
+}
 
-	l2vpn_forwarder_from_pw(fwd, skb);
-	return;
+void l2vpn_pw_rcv(struct l2vpn_pw *pw, struct sk_buff *skb,
+		  const struct l2vpn_arrival *how)
+{
+	const struct l2vpn_pw_conf *conf = rcu_dereference(pw->conf);
+	struct l2vpn_forwarder *fwd = pw->member.fwd;
+	unsigned int reason;
 
-drop:
-	l2vpn_drop(fwd->drops, skb, reason);
+	if (unlikely(!l2vpn_tunnel_matches(conf->tunnel, how)))
+		reason = L2VPN_A_DROP_WRONG_SOURCE;
+	else if (unlikely(!conf->enabled || !netif_running(fwd->dev)))
+		reason = L2VPN_A_DROP_PW_DOWN;
+	else
+		reason = l2vpn_decap(pw, conf, &skb, how->offset, pw->stats);
+
+	if (unlikely(reason))
+		l2vpn_drop(fwd->drops, skb, reason);
+	else if (conf->ip)
+		l2vpn_interworking_to_ac(fwd, skb);
+	else
+		l2vpn_forward(&pw->member, skb);
 }

@@ -2,12 +2,12 @@
 
 #include <linux/etherdevice.h>
 #include <linux/ethtool.h>
-#include <linux/inetdevice.h>
-#include <net/addrconf.h>
 
 #include "forwarder.h"
+#include "ipls.h"
 #include "port.h"
 #include "pw.h"
+#include "wire.h"
 
 /* Saves a copy with the usual stacks; longer ones get their room on demand. */
 #define L2VPN_HEADROOM 64
@@ -16,144 +16,89 @@
 	(NETIF_F_SG | NETIF_F_FRAGLIST | NETIF_F_HIGHDMA | NETIF_F_HW_CSUM | \
 	 NETIF_F_GSO_SOFTWARE)
 
-/* Whether the operator made the host a station of the service. Otherwise its
- * IP stack must not hear the customer: it would answer ARP for the provider's
- * addresses, and believe router advertisements.
- */
-static bool l2vpn_host_is_member(struct net_device *dev)
+void l2vpn_forward(struct l2vpn_member *from, struct sk_buff *skb)
 {
-	const struct in_device *in_dev = __in_dev_get_rcu(dev);
-	const struct inet6_dev *in6_dev = __in6_dev_get(dev);
+	struct l2vpn_forwarder *fwd = from->fwd;
 
-	return (in_dev && rcu_access_pointer(in_dev->ifa_list)) ||
-	       (in6_dev && !list_empty(&in6_dev->addr_list)) ||
-	       !list_empty(&dev->adj_list.upper);
-}
-
-static void l2vpn_host_rcv(struct l2vpn_forwarder *fwd, struct sk_buff *skb)
-{
-	struct net_device *dev = fwd->dev;
-
-	dev_sw_netstats_rx_add(dev, skb->len);
-	skb->pkt_type = PACKET_HOST;
-	skb->protocol = eth_type_trans(skb, dev);
-	if (!l2vpn_host_is_member(dev))
-		skb->pkt_type = PACKET_OTHERHOST;
-	if (netif_rx(skb) == NET_RX_DROP)
-		l2vpn_drop(fwd->drops, NULL, L2VPN_A_DROP_AC_TX);
-}
-
-/* Gives the host a copy of a passing frame if it wants one. Returns false if
- * the frame was for the host alone, and is gone.
- */
-static bool l2vpn_host_tap(struct l2vpn_forwarder *fwd, struct sk_buff *skb)
-{
-	struct net_device *dev = fwd->dev;
-	const u8 *dest = skb->data;
-	struct sk_buff *copy;
-
-	if (unlikely(ether_addr_equal(dest, dev->dev_addr)) &&
-	    l2vpn_host_is_member(dev)) {
-		l2vpn_host_rcv(fwd, skb);
-		return false;
-	}
-
-	if (unlikely(dev->flags & IFF_PROMISC || !list_empty(&dev->ptype_all) ||
-		     (is_multicast_ether_addr(dest) &&
-		      l2vpn_host_is_member(dev)))) {
-		copy = skb_clone(skb, GFP_ATOMIC);
-		if (copy)
-			l2vpn_host_rcv(fwd, copy);
-		else
-			l2vpn_drop(fwd->drops, NULL, L2VPN_A_DROP_NO_MEMORY);
-	}
-	return true;
-}
-
-/* RFC 4448, section 4.4.5: flow control belongs to one link. */
-static bool l2vpn_drop_pause(struct l2vpn_forwarder *fwd, struct sk_buff *skb)
-{
-	if (likely(skb_eth_hdr(skb)->h_proto != htons(ETH_P_PAUSE)))
-		return false;
-	l2vpn_drop(fwd->drops, skb, L2VPN_A_DROP_PAUSE);
-	return true;
-}
-
-static void l2vpn_forwarder_to_pw(struct l2vpn_forwarder *fwd,
-				  struct sk_buff *skb)
-{
-	struct l2vpn_pw *pw = rcu_dereference(fwd->pw);
-
-	if (likely(pw))
-		l2vpn_pw_xmit(pw, skb);
-	else
-		l2vpn_drop(fwd->drops, skb, L2VPN_A_DROP_PW_DOWN);
-}
-
-void l2vpn_forwarder_from_port(struct l2vpn_forwarder *fwd, struct sk_buff *skb)
-{
-	if (unlikely(!netif_running(fwd->dev)))
-		l2vpn_drop(fwd->drops, skb, L2VPN_A_DROP_PW_DOWN);
-	else if (!l2vpn_drop_pause(fwd, skb) && l2vpn_host_tap(fwd, skb))
-		l2vpn_forwarder_to_pw(fwd, skb);
-}
-
-void l2vpn_forwarder_from_pw(struct l2vpn_forwarder *fwd, struct sk_buff *skb)
-{
-	struct l2vpn_port *port = rcu_dereference(fwd->port);
-
-	if (l2vpn_drop_pause(fwd, skb))
-		return;
-
-	if (!port)
-		l2vpn_host_rcv(fwd, skb);
-	else if (l2vpn_host_tap(fwd, skb))
-		l2vpn_port_xmit(port, skb);
+	/* RFC 4448, section 4.4.5: flow control belongs to one link. */
+	if (unlikely(skb_eth_hdr(skb)->h_proto == htons(ETH_P_PAUSE)))
+		l2vpn_drop(fwd->drops, skb, L2VPN_A_DROP_PAUSE);
+	else if (fwd->kind == L2VPN_KIND_WIRE)
+		l2vpn_wire_forward(from, skb);
+	else if (fwd->kind == L2VPN_KIND_VPLS)
+		l2vpn_vpls_forward(from, skb);
+	else /* Its pseudowires have no labels of their own to receive on. */
+		l2vpn_ipls_from_circuit(l2vpn_member_circuit(from), skb, false);
 }
 
 static netdev_tx_t l2vpn_forwarder_from_host(struct sk_buff *skb,
 					     struct net_device *dev)
 {
 	struct l2vpn_forwarder *fwd = netdev_priv(dev);
-	struct l2vpn_port *port;
-	struct sk_buff *copy;
 
 	if (unlikely(!pskb_may_pull(skb, ETH_HLEN))) {
 		l2vpn_drop(fwd->drops, skb, L2VPN_A_DROP_TRUNCATED);
 		return NETDEV_TX_OK;
 	}
-	if (l2vpn_drop_pause(fwd, skb))
-		return NETDEV_TX_OK;
 	dev_sw_netstats_tx_add(dev, 1, skb->len);
-
-	/* A wire learns nothing, so the host's frames go both ways. */
 	rcu_read_lock();
-	port = rcu_dereference(fwd->port);
-	if (port) {
-		copy = skb_clone(skb, GFP_ATOMIC);
-		if (copy)
-			l2vpn_port_xmit(port, copy);
-		else
-			l2vpn_drop(fwd->drops, NULL, L2VPN_A_DROP_NO_MEMORY);
-	}
-	l2vpn_forwarder_to_pw(fwd, skb);
+	l2vpn_forward(&fwd->host.member, skb);
 	rcu_read_unlock();
 	return NETDEV_TX_OK;
+}
+
+void l2vpn_forwarder_update_carrier(struct l2vpn_forwarder *fwd)
+{
+	if (fwd->pws_enabled || (l2vpn_is_lan(fwd) && !list_empty(&fwd->ports)))
+		netif_carrier_on(fwd->dev);
+	else
+		netif_carrier_off(fwd->dev);
+}
+
+void l2vpn_forwarder_join(struct l2vpn_member *member)
+{
+	struct l2vpn_forwarder *fwd = member->fwd;
+
+	list_add_tail_rcu(&member->link, member->kind == L2VPN_MEMBER_PW ?
+						 &fwd->pws :
+						 &fwd->ports);
+	l2vpn_forwarder_update_carrier(fwd);
+}
+
+void l2vpn_forwarder_leave(struct l2vpn_member *member)
+{
+	struct l2vpn_fdb_filter filter = { .only = member, .statics = true };
+	struct l2vpn_forwarder *fwd = member->fwd;
+
+	list_del_rcu(&member->link);
+	l2vpn_member_set_learning(member, false);
+	if (l2vpn_is_lan(fwd))
+		l2vpn_fdb_flush(&l2vpn_lan(fwd)->fdb, &filter);
+	l2vpn_forwarder_update_carrier(fwd);
+}
+
+void l2vpn_member_set_learning(struct l2vpn_member *member, bool learns)
+{
+	if (l2vpn_is_lan(member->fwd))
+		l2vpn_fdb_set_learning(&l2vpn_lan(member->fwd)->fdb, member,
+				       learns);
 }
 
 static int l2vpn_forwarder_init(struct net_device *dev)
 {
 	struct l2vpn_forwarder *fwd = netdev_priv(dev);
+	int err = -ENOMEM;
 
+	fwd->kind = dev->rtnl_link_ops - l2vpn_link_ops;
 	fwd->drops = alloc_percpu_gfp(struct l2vpn_drops, GFP_KERNEL_ACCOUNT);
-	if (!fwd->drops)
-		return -ENOMEM;
 	dev->tstats = netdev_alloc_pcpu_stats(struct pcpu_sw_netstats);
-	if (!dev->tstats) {
+	if (fwd->drops && dev->tstats)
+		err = l2vpn_is_lan(fwd) ? l2vpn_lan_init(l2vpn_lan(fwd)) : 0;
+	if (err) {
+		free_percpu(dev->tstats);
 		free_percpu(fwd->drops);
-		return -ENOMEM;
+		return err;
 	}
-
 	netdev_lockdep_set_classes(dev);
 	netif_carrier_off(dev);
 	return 0;
@@ -163,6 +108,8 @@ static void l2vpn_forwarder_free(struct net_device *dev)
 {
 	struct l2vpn_forwarder *fwd = netdev_priv(dev);
 
+	if (l2vpn_is_lan(fwd))
+		l2vpn_lan_destroy(l2vpn_lan(fwd));
 	free_percpu(dev->tstats);
 	free_percpu(fwd->drops);
 }
@@ -171,13 +118,14 @@ static void l2vpn_forwarder_dellink(struct net_device *dev,
 				    struct list_head *head)
 {
 	struct l2vpn_forwarder *fwd = netdev_priv(dev);
-	struct l2vpn_port *port = rtnl_dereference(fwd->port);
-	struct l2vpn_pw *pw = rtnl_dereference(fwd->pw);
+	struct l2vpn_member *member, *next;
 
-	if (pw)
-		l2vpn_pw_del(pw, L2VPN_DEL_REASON_DEVICE_GONE);
-	if (port)
-		l2vpn_port_del(dev, port->dev);
+	if (l2vpn_is_lan(fwd))
+		l2vpn_lan_stop(l2vpn_lan(fwd));
+	list_for_each_entry_safe(member, next, &fwd->pws, link) l2vpn_pw_del(
+		l2vpn_member_pw(member), L2VPN_DEL_REASON_DEVICE_GONE);
+	list_for_each_entry_safe(member, next, &fwd->ports, link)
+		l2vpn_port_del(dev, l2vpn_member_circuit(member)->dev);
 	unregister_netdevice_queue(dev, head);
 }
 
@@ -190,14 +138,20 @@ static const struct net_device_ops l2vpn_forwarder_ops = {
 	.ndo_features_check = passthru_features_check,
 	.ndo_add_slave = l2vpn_port_add,
 	.ndo_del_slave = l2vpn_port_del,
+	.ndo_fdb_dump = l2vpn_lan_fdb_dump,
 };
+
+bool l2vpn_is_forwarder(const struct net_device *dev)
+{
+	return dev->netdev_ops == &l2vpn_forwarder_ops;
+}
 
 static const struct ethtool_ops l2vpn_forwarder_ethtool_ops = {
 	.get_link = ethtool_op_get_link,
 };
 
-static const struct device_type l2vpn_pw_type = {
-	.name = "pw",
+static const struct device_type l2vpn_device_type = {
+	.name = "l2vpn",
 };
 
 static void l2vpn_forwarder_setup(struct net_device *dev)
@@ -206,7 +160,7 @@ static void l2vpn_forwarder_setup(struct net_device *dev)
 
 	ether_setup(dev);
 	eth_hw_addr_random(dev);
-	SET_NETDEV_DEVTYPE(dev, &l2vpn_pw_type);
+	SET_NETDEV_DEVTYPE(dev, &l2vpn_device_type);
 
 	dev->netdev_ops = &l2vpn_forwarder_ops;
 	dev->ethtool_ops = &l2vpn_forwarder_ethtool_ops;
@@ -222,7 +176,12 @@ static void l2vpn_forwarder_setup(struct net_device *dev)
 	l2vpn_compat_set_lltx_netns_local(dev);
 
 	fwd->dev = dev;
-	l2vpn_interworking_init(&fwd->interworking);
+	INIT_LIST_HEAD(&fwd->ports);
+	INIT_LIST_HEAD(&fwd->pws);
+	fwd->host.member.fwd = fwd;
+	fwd->host.member.kind = L2VPN_MEMBER_HOST;
+	fwd->host.dev = dev;
+	eth_random_addr(fwd->own_addr);
 }
 
 static int l2vpn_forwarder_validate(struct nlattr *tb[], struct nlattr *data[],
@@ -238,10 +197,16 @@ static int l2vpn_forwarder_validate(struct nlattr *tb[], struct nlattr *data[],
 	return 0;
 }
 
-struct rtnl_link_ops l2vpn_pw_link_ops __read_mostly = {
-	.kind = "pw",
-	.priv_size = sizeof(struct l2vpn_forwarder),
-	.setup = l2vpn_forwarder_setup,
-	.validate = l2vpn_forwarder_validate,
-	.dellink = l2vpn_forwarder_dellink,
+#define L2VPN_LINK_OPS(name, type)                         \
+	{                                                  \
+		.kind = (name), .priv_size = sizeof(type), \
+		.setup = l2vpn_forwarder_setup,            \
+		.validate = l2vpn_forwarder_validate,      \
+		.dellink = l2vpn_forwarder_dellink,        \
+	}
+
+struct rtnl_link_ops l2vpn_link_ops[L2VPN_KINDS] __read_mostly = {
+	[L2VPN_KIND_WIRE] = L2VPN_LINK_OPS("pw", struct l2vpn_forwarder),
+	[L2VPN_KIND_VPLS] = L2VPN_LINK_OPS("vpls", struct l2vpn_lan),
+	[L2VPN_KIND_IPLS] = L2VPN_LINK_OPS("ipls", struct l2vpn_lan),
 };

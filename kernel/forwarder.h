@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* The forwarder (RFC 4664, section 1.3) of a service: the private part of its
- * netdevice. It joins an attachment circuit, a pseudowire and the host.
+ * netdevice. It joins attachment circuits, pseudowires and the host. What
+ * goes where is up to wire.c, vpls.c or ipls.c.
  *
  * A frame that passes between the forwarder and any of the three is unshared,
  * has skb->data at its Ethernet header, and is consumed by the callee. Its
@@ -12,28 +13,38 @@
 #include <net/rtnetlink.h>
 
 #include "drop.h"
-#include "interworking.h"
+#include "member.h"
 
-struct l2vpn_port;
-struct l2vpn_pw;
+enum l2vpn_kind {
+	L2VPN_KIND_WIRE,
+	L2VPN_KIND_VPLS,
+	L2VPN_KIND_IPLS,
+	L2VPN_KINDS,
+};
 
 struct l2vpn_forwarder {
 	struct net_device *dev;
-	struct l2vpn_port __rcu *port;
-	struct l2vpn_pw __rcu *pw;
+	enum l2vpn_kind kind;
+	struct list_head ports, pws; /* struct l2vpn_member, under RCU */
 	struct l2vpn_drops __percpu *drops;
-	struct l2vpn_interworking interworking;
+	struct l2vpn_circuit host;
+	unsigned int pws_enabled;
+
+	/* Where it has to speak itself, but has no port's address to use. */
+	u8 own_addr[ETH_ALEN] __aligned(2);
+	atomic64_t ce_addr; /* for interworking.c; 0 until it is learnt */
 };
 
-extern struct rtnl_link_ops l2vpn_pw_link_ops;
+extern struct rtnl_link_ops l2vpn_link_ops[L2VPN_KINDS];
 
-static inline bool l2vpn_is_forwarder(const struct net_device *dev)
-{
-	return dev->rtnl_link_ops == &l2vpn_pw_link_ops;
-}
+bool l2vpn_is_forwarder(const struct net_device *dev);
 
-void l2vpn_forwarder_from_port(struct l2vpn_forwarder *fwd,
-			       struct sk_buff *skb);
-void l2vpn_forwarder_from_pw(struct l2vpn_forwarder *fwd, struct sk_buff *skb);
+/* Under RTNL. A member that leaves has no MAC entries afterwards. */
+void l2vpn_forwarder_join(struct l2vpn_member *member);
+void l2vpn_forwarder_leave(struct l2vpn_member *member);
+void l2vpn_member_set_learning(struct l2vpn_member *member, bool learns);
+void l2vpn_forwarder_update_carrier(struct l2vpn_forwarder *fwd);
+
+void l2vpn_forward(struct l2vpn_member *from, struct sk_buff *skb);
 
 #endif /* _L2VPN_FORWARDER_H */

@@ -8,28 +8,10 @@
 #ifndef _L2VPN_INTERWORKING_H
 #define _L2VPN_INTERWORKING_H
 
-#include <linux/etherdevice.h>
-
-struct l2vpn_forwarder;
-
-struct l2vpn_interworking {
-	atomic64_t ce_addr; /* 0 until it is learnt */
-	u8 pe_addr[ETH_ALEN] __aligned(2);
-};
-
-static inline void l2vpn_interworking_init(struct l2vpn_interworking *iw)
-{
-	eth_random_addr(iw->pe_addr);
-}
-
-static inline void l2vpn_interworking_forget(struct l2vpn_interworking *iw)
-{
-	atomic64_set(&iw->ce_addr, 0);
-}
+#include "forwarder.h"
 
 bool l2vpn_interworking_from_ac(struct l2vpn_forwarder *fwd,
 				struct sk_buff *skb);
-unsigned int l2vpn_interworking_to_ac(struct l2vpn_forwarder *fwd,
-				      struct sk_buff *skb);
+void l2vpn_interworking_to_ac(struct l2vpn_forwarder *fwd, struct sk_buff *skb);
 
 #endif /* _L2VPN_INTERWORKING_H */

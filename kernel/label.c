@@ -1,11 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
 
+#include "ipls.h"
 #include "label.h"
+#include "pw.h"
 
 /* One for each LSP that ends here, with room for nested ones. */
 #define L2VPN_MAX_EXPLICIT_NULLS 4
 
-int l2vpn_label_bind(struct l2vpn_net *ln, u32 label, struct l2vpn_pw *pw,
+int l2vpn_label_bind(struct l2vpn_net *ln, u32 label, struct l2vpn_sink *sink,
 		     struct netlink_ext_ack *extack)
 {
 	int err;
@@ -13,7 +15,7 @@ int l2vpn_label_bind(struct l2vpn_net *ln, u32 label, struct l2vpn_pw *pw,
 	if (!label)
 		return 0;
 
-	err = xa_insert(&ln->labels, label, pw, GFP_KERNEL_ACCOUNT);
+	err = xa_insert(&ln->labels, label, sink, GFP_KERNEL_ACCOUNT);
 	if (err == -EBUSY) {
 		NL_SET_ERR_MSG(extack, "The local label is in use");
 		return -EADDRINUSE;
@@ -27,17 +29,37 @@ void l2vpn_label_unbind(struct l2vpn_net *ln, u32 label)
 		xa_erase(&ln->labels, label);
 }
 
+int l2vpn_label_move(struct l2vpn_net *ln, u32 from, u32 to,
+		     struct l2vpn_sink *sink, struct netlink_ext_ack *extack)
+{
+	int err;
+
+	if (from == to)
+		return 0;
+	err = l2vpn_label_bind(ln, to, sink, extack);
+	if (!err)
+		l2vpn_label_unbind(ln, from);
+	return err;
+}
+
+void l2vpn_label_rebind(struct l2vpn_net *ln, u32 label,
+			struct l2vpn_sink *sink)
+{
+	/* The slot exists, so this cannot fail. */
+	xa_store(&ln->labels, label, sink, GFP_KERNEL);
+}
+
 /**
- * l2vpn_label_demux - find the pseudowire that a labelled packet is for
+ * l2vpn_label_demux - find what a labelled packet is for
  * @ln: the namespace in which it arrived
  * @skb: the packet, which may be shared and is not changed
  * @offset: where the label stack starts; moved to the pseudowire's label
  *
- * Return: the pseudowire, or NULL if the packet is not ours.
+ * Return: its sink, or NULL if the packet is not ours.
  */
-struct l2vpn_pw *l2vpn_label_demux(struct l2vpn_net *ln,
-				   const struct sk_buff *skb,
-				   unsigned int *offset)
+struct l2vpn_sink *l2vpn_label_demux(struct l2vpn_net *ln,
+				     const struct sk_buff *skb,
+				     unsigned int *offset)
 {
 	unsigned int nulls;
 
@@ -60,4 +82,21 @@ struct l2vpn_pw *l2vpn_label_demux(struct l2vpn_net *ln,
 		*offset += MPLS_HLEN;
 	}
 	return NULL;
+}
+
+void l2vpn_label_rcv(struct l2vpn_sink *sink, struct sk_buff *skb,
+		     const struct l2vpn_arrival *how)
+{
+	const struct l2vpn_fdb_entry *ce;
+
+	if (sink->kind == L2VPN_SINK_PW) {
+		l2vpn_pw_rcv(container_of(sink, struct l2vpn_pw, sink), skb,
+			     how);
+	} else if (sink->kind == L2VPN_SINK_CE) {
+		ce = container_of(sink, struct l2vpn_fdb_entry, sink);
+		l2vpn_ipls_rcv(l2vpn_lan(ce->member->fwd), ce, skb, how);
+	} else {
+		l2vpn_ipls_rcv(container_of(sink, struct l2vpn_lan, sink), NULL,
+			       skb, how);
+	}
 }

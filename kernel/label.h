@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* Label stack entries (RFC 3032), and the table of the labels on which a
- * namespace receives. The table points to pseudowires and does not own them.
+ * namespace receives. The table does not own what it points to.
  */
 #ifndef _L2VPN_LABEL_H
 #define _L2VPN_LABEL_H
@@ -9,7 +9,6 @@
 #include <net/mpls.h>
 
 #include "main.h"
-#include "pw.h"
 
 #define L2VPN_LABEL_MIN MPLS_LABEL_FIRST_UNRESERVED
 #define L2VPN_LABEL_MAX (MPLS_LS_LABEL_MASK >> MPLS_LS_LABEL_SHIFT)
@@ -25,13 +24,39 @@ static inline __be32 l2vpn_lse(u32 label, u8 tc, u8 ttl, bool bottom)
 		     bottom << MPLS_LS_S_SHIFT | ttl << MPLS_LS_TTL_SHIFT);
 }
 
-/* Label 0 stands for "none" in these two. */
-int l2vpn_label_bind(struct l2vpn_net *ln, u32 label, struct l2vpn_pw *pw,
+/* Embedded in whatever a label leads to. */
+struct l2vpn_sink {
+	u8 kind;
+};
+
+enum {
+	L2VPN_SINK_PW, /* struct l2vpn_pw */
+	L2VPN_SINK_LAN, /* struct l2vpn_lan: an IPLS multicast label */
+	L2VPN_SINK_CE, /* struct l2vpn_fdb_entry: an IPLS unicast label */
+};
+
+/* How a labelled packet came. */
+struct l2vpn_arrival {
+	unsigned int offset; /* of the pseudowire label */
+	enum l2vpn_transport transport;
+	struct l2vpn_addr source; /* for UDP and GRE */
+};
+
+/* Label 0 stands for "none" in these. */
+int l2vpn_label_bind(struct l2vpn_net *ln, u32 label, struct l2vpn_sink *sink,
 		     struct netlink_ext_ack *extack);
 void l2vpn_label_unbind(struct l2vpn_net *ln, u32 label);
+int l2vpn_label_move(struct l2vpn_net *ln, u32 from, u32 to,
+		     struct l2vpn_sink *sink, struct netlink_ext_ack *extack);
+/* Hands over a label that is bound. */
+void l2vpn_label_rebind(struct l2vpn_net *ln, u32 label,
+			struct l2vpn_sink *sink);
 
-struct l2vpn_pw *l2vpn_label_demux(struct l2vpn_net *ln,
-				   const struct sk_buff *skb,
-				   unsigned int *offset);
+struct l2vpn_sink *l2vpn_label_demux(struct l2vpn_net *ln,
+				     const struct sk_buff *skb,
+				     unsigned int *offset);
+/* Consumes the packet, which may be shared. */
+void l2vpn_label_rcv(struct l2vpn_sink *sink, struct sk_buff *skb,
+		     const struct l2vpn_arrival *how);
 
 #endif /* _L2VPN_LABEL_H */

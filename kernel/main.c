@@ -87,9 +87,15 @@ static struct notifier_block l2vpn_device_notifier = {
 	.notifier_call = l2vpn_device_event,
 };
 
+static void l2vpn_links_unregister(int count)
+{
+	while (count--)
+		rtnl_link_unregister(&l2vpn_link_ops[count]);
+}
+
 static int __init l2vpn_init(void)
 {
-	int err;
+	int kind, err;
 
 	err = register_pernet_subsys(&l2vpn_net_ops);
 	if (err)
@@ -97,9 +103,11 @@ static int __init l2vpn_init(void)
 	err = register_netdevice_notifier(&l2vpn_device_notifier);
 	if (err)
 		goto err_pernet;
-	err = rtnl_link_register(&l2vpn_pw_link_ops);
-	if (err)
-		goto err_notifier;
+	for (kind = 0; kind < L2VPN_KINDS; kind++) {
+		err = rtnl_link_register(&l2vpn_link_ops[kind]);
+		if (err)
+			goto err_link;
+	}
 	/* Last, since its arrival tells the daemon that all is ready. */
 	err = l2vpn_nl_register();
 	if (err)
@@ -107,8 +115,7 @@ static int __init l2vpn_init(void)
 	return 0;
 
 err_link:
-	rtnl_link_unregister(&l2vpn_pw_link_ops);
-err_notifier:
+	l2vpn_links_unregister(kind);
 	unregister_netdevice_notifier(&l2vpn_device_notifier);
 err_pernet:
 	unregister_pernet_subsys(&l2vpn_net_ops);
@@ -118,7 +125,7 @@ err_pernet:
 static void __exit l2vpn_exit(void)
 {
 	l2vpn_nl_unregister();
-	rtnl_link_unregister(&l2vpn_pw_link_ops);
+	l2vpn_links_unregister(L2VPN_KINDS);
 	unregister_netdevice_notifier(&l2vpn_device_notifier);
 	unregister_pernet_subsys(&l2vpn_net_ops);
 }
@@ -129,4 +136,6 @@ module_exit(l2vpn_exit);
 MODULE_DESCRIPTION("Layer 2 VPN provider edge: MPLS pseudowires");
 MODULE_LICENSE("GPL");
 MODULE_ALIAS_RTNL_LINK("pw");
+MODULE_ALIAS_RTNL_LINK("vpls");
+MODULE_ALIAS_RTNL_LINK("ipls");
 MODULE_ALIAS_GENL_FAMILY(L2VPN_FAMILY_NAME);

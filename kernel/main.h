@@ -15,7 +15,7 @@
 
 struct l2vpn_net {
 	struct net *net;
-	struct xarray labels; /* local label -> struct l2vpn_pw */
+	struct xarray labels; /* local label -> struct l2vpn_sink */
 	unsigned int path_gen; /* cached paths of another generation are stale */
 	struct xarray cores; /* ifindex -> struct l2vpn_core */
 	struct xarray tunnels; /* id -> struct l2vpn_tunnel */

@@ -4,6 +4,7 @@
 
 #include "core.h"
 #include "forwarder.h"
+#include "label.h"
 #include "netlink.h"
 
 /* Every attribute set starts with the u32 that names the object. */
@@ -11,11 +12,39 @@
 
 /* Holds a tunnel with all its hops, and as many paths with full stacks. */
 #define L2VPN_NL_MSG_SIZE SZ_8K
+/* Holds a batch of lost MAC addresses. */
+#define L2VPN_NL_REPORT_SIZE 400
 
 static struct genl_family l2vpn_family;
 
-/* Objects outlive the family when the module is unloaded. Under RTNL. */
+/* Objects outlive the family when the module is unloaded. */
 static bool l2vpn_family_gone;
+
+enum {
+	L2VPN_GROUP_EVENTS,
+	L2VPN_GROUP_STATIONS,
+};
+
+int l2vpn_nl_check_addr(const struct nlattr *attr,
+			struct netlink_ext_ack *extack)
+{
+	if (nla_len(attr) == sizeof(struct in_addr) ||
+	    nla_len(attr) == sizeof(struct in6_addr))
+		return 0;
+	NL_SET_ERR_MSG_ATTR(extack, attr, "An address has 4 or 16 bytes");
+	return -EINVAL;
+}
+
+int l2vpn_nl_check_label(const struct nlattr *attr,
+			 struct netlink_ext_ack *extack)
+{
+	u32 label = nla_get_u32(attr);
+
+	if (label >= L2VPN_LABEL_MIN && label <= L2VPN_LABEL_MAX)
+		return 0;
+	NL_SET_ERR_MSG_ATTR(extack, attr, "Labels go from 16 to 1048575");
+	return -ERANGE;
+}
 
 static int l2vpn_nl_put(struct sk_buff *msg, u32 portid, u32 seq, int flags,
 			u8 cmd, l2vpn_nl_fill_t *fill, void *object)
@@ -60,6 +89,13 @@ int l2vpn_nl_reply(struct genl_info *info, l2vpn_nl_fill_t *fill, void *object)
 	return IS_ERR(msg) ? PTR_ERR(msg) : genlmsg_reply(msg, info);
 }
 
+int l2vpn_nl_dump_one(struct sk_buff *msg, struct netlink_callback *cb, u8 cmd,
+		      l2vpn_nl_fill_t *fill, void *object)
+{
+	return l2vpn_nl_put(msg, NETLINK_CB(cb->skb).portid, cb->nlh->nlmsg_seq,
+			    NLM_F_MULTI, cmd, fill, object);
+}
+
 int l2vpn_nl_dump(struct sk_buff *msg, struct netlink_callback *cb, u8 cmd,
 		  struct xarray *table, l2vpn_nl_fill_t *fill)
 {
@@ -74,9 +110,7 @@ int l2vpn_nl_dump(struct sk_buff *msg, struct netlink_callback *cb, u8 cmd,
 	rtnl_lock();
 	xa_for_each_start(table, id, object, cb->args[0]) {
 		cb->args[0] = id;
-		err = l2vpn_nl_put(msg, NETLINK_CB(cb->skb).portid,
-				   cb->nlh->nlmsg_seq, NLM_F_MULTI, cmd, fill,
-				   object);
+		err = l2vpn_nl_dump_one(msg, cb, cmd, fill, object);
 		if (err)
 			break;
 	}
@@ -97,15 +131,34 @@ void l2vpn_nl_notify(struct net *net, u8 cmd, l2vpn_nl_fill_t *fill,
 {
 	struct sk_buff *msg;
 
-	if (l2vpn_family_gone || !genl_has_listeners(&l2vpn_family, net, 0))
+	if (l2vpn_family_gone ||
+	    !genl_has_listeners(&l2vpn_family, net, L2VPN_GROUP_EVENTS))
 		return;
 
 	msg = l2vpn_nl_build(0, 0, cmd, fill, object);
 	if (IS_ERR(msg))
-		genl_set_err(&l2vpn_family, net, 0, 0, PTR_ERR(msg));
+		genl_set_err(&l2vpn_family, net, 0, L2VPN_GROUP_EVENTS,
+			     PTR_ERR(msg));
 	else
-		genlmsg_multicast_netns(&l2vpn_family, net, msg, 0, 0,
-					GFP_KERNEL);
+		genlmsg_multicast_netns(&l2vpn_family, net, msg, 0,
+					L2VPN_GROUP_EVENTS, GFP_KERNEL);
+}
+
+/* Also from the packet path. What is lost costs only time. */
+void l2vpn_nl_report(struct net *net, u8 cmd, l2vpn_nl_fill_t *fill,
+		     void *object)
+{
+	struct sk_buff *msg;
+
+	if (READ_ONCE(l2vpn_family_gone) ||
+	    !genl_has_listeners(&l2vpn_family, net, L2VPN_GROUP_STATIONS))
+		return;
+	msg = genlmsg_new(L2VPN_NL_REPORT_SIZE, GFP_ATOMIC | __GFP_NOWARN);
+	if (!msg || l2vpn_nl_put(msg, 0, 0, 0, cmd, fill, object))
+		nlmsg_free(msg);
+	else
+		genlmsg_multicast_netns(&l2vpn_family, net, msg, 0,
+					L2VPN_GROUP_STATIONS, GFP_ATOMIC);
 }
 
 struct l2vpn_nl_deletion {
@@ -324,10 +377,18 @@ static const struct genl_ops l2vpn_nl_ops[] = {
 	L2VPN_NL_GET(PW_GET, l2vpn_nl_pw_get, l2vpn_nl_pw_dump),
 	L2VPN_NL_CHANGE(PW_DEL, l2vpn_nl_pw_del, l2vpn_key_policy),
 	L2VPN_NL_GET(STATS_GET, l2vpn_nl_stats_get, NULL),
+	L2VPN_NL_CHANGE(LAN_SET, l2vpn_nl_lan_set, l2vpn_lan_policy),
+	L2VPN_NL_GET(LAN_GET, l2vpn_nl_lan_get, NULL),
+	L2VPN_NL_CHANGE(MAC_SET, l2vpn_nl_mac_set, l2vpn_mac_policy),
+	L2VPN_NL_GET(MAC_GET, NULL, l2vpn_nl_mac_dump),
+	L2VPN_NL_CHANGE(MAC_DEL, l2vpn_nl_mac_del, l2vpn_mac_policy),
+	L2VPN_NL_CHANGE(CE_SEND, l2vpn_nl_ce_send, l2vpn_ce_policy),
 };
 
 static const struct genl_multicast_group l2vpn_nl_groups[] = {
-	{ .name = L2VPN_MCGRP_EVENTS },
+	[L2VPN_GROUP_EVENTS] = { .name = L2VPN_MCGRP_EVENTS },
+	[L2VPN_GROUP_STATIONS] = { .name = L2VPN_MCGRP_STATIONS,
+				   .flags = GENL_MCAST_CAP_NET_ADMIN },
 };
 
 static struct genl_family l2vpn_family __ro_after_init = {
@@ -352,7 +413,8 @@ int __init l2vpn_nl_register(void)
 void l2vpn_nl_unregister(void)
 {
 	rtnl_lock();
-	l2vpn_family_gone = true;
+	WRITE_ONCE(l2vpn_family_gone, true);
 	rtnl_unlock();
+	synchronize_net();
 	genl_unregister_family(&l2vpn_family);
 }

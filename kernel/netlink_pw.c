@@ -4,28 +4,15 @@
 #include <linux/rtnetlink.h>
 
 #include "forwarder.h"
-#include "label.h"
 #include "netlink.h"
-
-static int l2vpn_nl_check_label(const struct nlattr *attr,
-				struct netlink_ext_ack *extack)
-{
-	u32 label = nla_get_u32(attr);
-
-	if (label >= L2VPN_LABEL_MIN && label <= L2VPN_LABEL_MAX)
-		return 0;
-	NL_SET_ERR_MSG_ATTR(extack, attr, "Labels go from 16 to 1048575");
-	return -ERANGE;
-}
+#include "pw.h"
 
 const struct nla_policy l2vpn_pw_policy[] = {
 	[L2VPN_A_PW_ID] = NLA_POLICY_MIN(NLA_U32, 1),
 	[L2VPN_A_PW_IFINDEX] = NLA_POLICY_MIN(NLA_U32, 1),
 	[L2VPN_A_PW_TUNNEL_ID] = NLA_POLICY_MIN(NLA_U32, 1),
-	[L2VPN_A_PW_LOCAL_LABEL] =
-		NLA_POLICY_VALIDATE_FN(NLA_U32, l2vpn_nl_check_label),
-	[L2VPN_A_PW_REMOTE_LABEL] =
-		NLA_POLICY_VALIDATE_FN(NLA_U32, l2vpn_nl_check_label),
+	[L2VPN_A_PW_LOCAL_LABEL] = L2VPN_POLICY_LABEL,
+	[L2VPN_A_PW_REMOTE_LABEL] = L2VPN_POLICY_LABEL,
 	[L2VPN_A_PW_ENABLED] = { .type = NLA_FLAG },
 	[L2VPN_A_PW_PAYLOAD] = NLA_POLICY_MAX(NLA_U32, L2VPN_PAYLOAD_IP),
 	[L2VPN_A_PW_CONTROL_WORD] = { .type = NLA_FLAG },
@@ -36,6 +23,7 @@ const struct nla_policy l2vpn_pw_policy[] = {
 	[L2VPN_A_PW_VLAN_ID] = NLA_POLICY_MAX(NLA_U16, VLAN_VID_MASK - 1),
 	[L2VPN_A_PW_TTL] = NLA_POLICY_MIN(NLA_U8, 1),
 	[L2VPN_A_PW_TRAFFIC_CLASS] = NLA_POLICY_MAX(NLA_U8, 7),
+	[L2VPN_A_PW_SPOKE] = { .type = NLA_FLAG },
 };
 
 static int l2vpn_nl_put_counters(struct sk_buff *msg, const struct l2vpn_pw *pw)
@@ -59,7 +47,8 @@ static int l2vpn_nl_fill_pw(struct sk_buff *msg, void *object)
 	const struct l2vpn_pw_conf *conf = rtnl_dereference(pw->conf);
 
 	if (nla_put_u32(msg, L2VPN_A_PW_ID, pw->id) ||
-	    nla_put_u32(msg, L2VPN_A_PW_IFINDEX, pw->fwd->dev->ifindex) ||
+	    nla_put_u32(msg, L2VPN_A_PW_IFINDEX,
+			pw->member.fwd->dev->ifindex) ||
 	    nla_put_u32(msg, L2VPN_A_PW_TUNNEL_ID, conf->tunnel->id) ||
 	    (conf->local_label &&
 	     nla_put_u32(msg, L2VPN_A_PW_LOCAL_LABEL, conf->local_label)) ||
@@ -82,6 +71,7 @@ static int l2vpn_nl_fill_pw(struct sk_buff *msg, void *object)
 	     nla_put_u16(msg, L2VPN_A_PW_VLAN_ID, conf->vlan_id)) ||
 	    nla_put_u8(msg, L2VPN_A_PW_TTL, conf->ttl) ||
 	    nla_put_u8(msg, L2VPN_A_PW_TRAFFIC_CLASS, conf->traffic_class) ||
+	    (conf->spoke && nla_put_flag(msg, L2VPN_A_PW_SPOKE)) ||
 	    l2vpn_nl_put_counters(msg, pw))
 		return -EMSGSIZE;
 	return 0;
@@ -89,18 +79,44 @@ static int l2vpn_nl_fill_pw(struct sk_buff *msg, void *object)
 
 void l2vpn_nl_pw_changed(struct l2vpn_pw *pw)
 {
-	l2vpn_nl_notify(dev_net(pw->fwd->dev), L2VPN_CMD_PW_CHANGE_NTF,
+	l2vpn_nl_notify(dev_net(pw->member.fwd->dev), L2VPN_CMD_PW_CHANGE_NTF,
 			l2vpn_nl_fill_pw, pw);
 }
 
 void l2vpn_nl_pw_deleted(struct l2vpn_pw *pw, enum l2vpn_del_reason reason)
 {
-	l2vpn_nl_notify_del(dev_net(pw->fwd->dev), L2VPN_CMD_PW_DEL_NTF, pw->id,
-			    L2VPN_A_PW_DEL_REASON, reason);
+	l2vpn_nl_notify_del(dev_net(pw->member.fwd->dev), L2VPN_CMD_PW_DEL_NTF,
+			    pw->id, L2VPN_A_PW_DEL_REASON, reason);
 }
 
-static int l2vpn_nl_parse_pw(struct genl_info *info, struct l2vpn_pw_conf *conf,
-			     u16 *tx_sequence)
+/* Whether @conf suits its kind of device. */
+static bool l2vpn_nl_pw_suits(struct genl_info *info,
+			      const struct l2vpn_forwarder *fwd,
+			      const struct l2vpn_pw_conf *conf)
+{
+	bool ipls = fwd->kind == L2VPN_KIND_IPLS;
+
+	if (conf->enabled &&
+	    !(conf->remote_label && (conf->local_label || ipls)))
+		GENL_SET_ERR_MSG(info, "Forwarding needs both labels");
+	else if (conf->ip && fwd->kind != L2VPN_KIND_WIRE)
+		GENL_SET_ERR_MSG(info, "A LAN's pseudowires carry Ethernet");
+	else if (conf->spoke && fwd->kind != L2VPN_KIND_VPLS)
+		GENL_SET_ERR_MSG(info, "Only a vpls device has spokes");
+	else if (ipls &&
+		 (conf->local_label || conf->sequencing || conf->tagged ||
+		  conf->flow_label_tx || conf->flow_label_rx))
+		GENL_SET_ERR_MSG(
+			info,
+			"An IPLS pseudowire has no local label, sequencing, tag or flow label");
+	else
+		return true;
+	return false;
+}
+
+static int l2vpn_nl_parse_pw(struct genl_info *info,
+			     const struct l2vpn_forwarder *fwd,
+			     struct l2vpn_pw_conf *conf, u16 *tx_sequence)
 {
 	struct nlattr **tb = info->attrs;
 
@@ -125,16 +141,14 @@ static int l2vpn_nl_parse_pw(struct genl_info *info, struct l2vpn_pw_conf *conf,
 	conf->ttl = tb[L2VPN_A_PW_TTL] ? nla_get_u8(tb[L2VPN_A_PW_TTL]) : 255;
 	conf->tagged = tb[L2VPN_A_PW_VLAN_ID];
 	conf->enabled = tb[L2VPN_A_PW_ENABLED];
+	conf->spoke = tb[L2VPN_A_PW_SPOKE];
 	conf->control_word = tb[L2VPN_A_PW_CONTROL_WORD];
 	conf->sequencing = tb[L2VPN_A_PW_SEQUENCING];
 	conf->flow_label_tx = tb[L2VPN_A_PW_FLOW_LABEL_TX];
 	conf->flow_label_rx = tb[L2VPN_A_PW_FLOW_LABEL_RX];
 
-	if (conf->enabled && !(conf->local_label && conf->remote_label)) {
-		NL_SET_ERR_MSG_ATTR(info->extack, tb[L2VPN_A_PW_ENABLED],
-				    "Forwarding needs both labels");
+	if (!l2vpn_nl_pw_suits(info, fwd, conf))
 		return -EINVAL;
-	}
 	if (conf->sequencing && !conf->control_word) {
 		NL_SET_ERR_MSG_ATTR(info->extack, tb[L2VPN_A_PW_SEQUENCING],
 				    "Sequencing needs the control word");
@@ -165,7 +179,7 @@ int l2vpn_nl_pw_new(struct sk_buff *skb, struct genl_info *info)
 	fwd = l2vpn_nl_forwarder(info, L2VPN_A_PW_IFINDEX);
 	if (IS_ERR(fwd))
 		return PTR_ERR(fwd);
-	err = l2vpn_nl_parse_pw(info, &conf, &tx_sequence);
+	err = l2vpn_nl_parse_pw(info, fwd, &conf, &tx_sequence);
 	if (err)
 		return err;
 	return l2vpn_pw_add(fwd, nla_get_u32(info->attrs[L2VPN_A_PW_ID]), &conf,
@@ -182,12 +196,12 @@ int l2vpn_nl_pw_set(struct sk_buff *skb, struct genl_info *info)
 
 	if (IS_ERR(pw))
 		return PTR_ERR(pw);
-	if (ifindex && nla_get_u32(ifindex) != pw->fwd->dev->ifindex) {
+	if (ifindex && nla_get_u32(ifindex) != pw->member.fwd->dev->ifindex) {
 		NL_SET_ERR_MSG_ATTR(info->extack, ifindex,
 				    "The service device cannot change");
 		return -EINVAL;
 	}
-	err = l2vpn_nl_parse_pw(info, &conf, &tx_sequence);
+	err = l2vpn_nl_parse_pw(info, pw->member.fwd, &conf, &tx_sequence);
 	if (err)
 		return err;
 	return l2vpn_pw_set(pw, &conf, tx_sequence, info->extack);

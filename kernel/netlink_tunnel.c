@@ -6,19 +6,6 @@
 #include "netlink.h"
 #include "path.h"
 
-static int l2vpn_nl_check_addr(const struct nlattr *attr,
-			       struct netlink_ext_ack *extack)
-{
-	if (nla_len(attr) == sizeof(struct in_addr) ||
-	    nla_len(attr) == sizeof(struct in6_addr))
-		return 0;
-	NL_SET_ERR_MSG_ATTR(extack, attr, "An address has 4 or 16 bytes");
-	return -EINVAL;
-}
-
-#define L2VPN_POLICY_ADDR \
-	NLA_POLICY_VALIDATE_FN(NLA_BINARY, l2vpn_nl_check_addr)
-
 static const struct nla_policy l2vpn_hop_policy[] = {
 	[L2VPN_A_HOP_IFINDEX] = NLA_POLICY_MIN(NLA_U32, 1),
 	[L2VPN_A_HOP_GATEWAY] = L2VPN_POLICY_ADDR,
@@ -36,24 +23,6 @@ const struct nla_policy l2vpn_tunnel_policy[] = {
 	[L2VPN_A_TUNNEL_FRAGMENT] = { .type = NLA_FLAG },
 };
 
-static struct l2vpn_addr l2vpn_nl_get_addr(const struct nlattr *attr)
-{
-	struct in6_addr v6;
-
-	if (nla_len(attr) == sizeof(struct in_addr))
-		return l2vpn_addr4(nla_get_in_addr(attr));
-	v6 = nla_get_in6_addr(attr);
-	return l2vpn_addr6(&v6);
-}
-
-static int l2vpn_nl_put_addr(struct sk_buff *msg, int attr,
-			     const struct l2vpn_addr *addr)
-{
-	if (addr->family == AF_INET)
-		return nla_put_in_addr(msg, attr, addr->v4);
-	return nla_put_in6_addr(msg, attr, &addr->v6);
-}
-
 /* Starts a nest of the hop set, which the caller ends. */
 static struct nlattr *l2vpn_nl_start_hop(struct sk_buff *msg, int attr,
 					 int ifindex,
@@ -63,7 +32,7 @@ static struct nlattr *l2vpn_nl_start_hop(struct sk_buff *msg, int attr,
 	struct nlattr *nest = nla_nest_start(msg, attr);
 
 	if (!nest || nla_put_u32(msg, L2VPN_A_HOP_IFINDEX, ifindex) ||
-	    l2vpn_nl_put_addr(msg, L2VPN_A_HOP_GATEWAY, gateway))
+	    l2vpn_addr_put(msg, L2VPN_A_HOP_GATEWAY, gateway))
 		return NULL;
 	while (count--)
 		if (nla_put_u32(msg, L2VPN_A_HOP_LABEL, *labels++))
@@ -103,9 +72,9 @@ static int l2vpn_nl_fill_tunnel(struct sk_buff *msg, void *object)
 
 	if (nla_put_u32(msg, L2VPN_A_TUNNEL_ID, tunnel->id) ||
 	    nla_put_u32(msg, L2VPN_A_TUNNEL_TRANSPORT, tunnel->transport) ||
-	    l2vpn_nl_put_addr(msg, L2VPN_A_TUNNEL_PEER, &tunnel->peer) ||
+	    l2vpn_addr_put(msg, L2VPN_A_TUNNEL_PEER, &tunnel->peer) ||
 	    (conf->source.family &&
-	     l2vpn_nl_put_addr(msg, L2VPN_A_TUNNEL_SOURCE, &conf->source)) ||
+	     l2vpn_addr_put(msg, L2VPN_A_TUNNEL_SOURCE, &conf->source)) ||
 	    (conf->unlabeled && nla_put_flag(msg, L2VPN_A_TUNNEL_UNLABELED)) ||
 	    (conf->fragment && nla_put_flag(msg, L2VPN_A_TUNNEL_FRAGMENT)))
 		return -EMSGSIZE;
@@ -152,7 +121,7 @@ static int l2vpn_nl_parse_hop(struct l2vpn_hop *hop, const struct nlattr *nest,
 		return -EINVAL;
 
 	hop->ifindex = nla_get_u32(tb[L2VPN_A_HOP_IFINDEX]);
-	hop->gateway = l2vpn_nl_get_addr(tb[L2VPN_A_HOP_GATEWAY]);
+	hop->gateway = l2vpn_addr_get(tb[L2VPN_A_HOP_GATEWAY]);
 	hop->label = nla_get_u32(tb[L2VPN_A_HOP_LABEL]);
 	if (hop->label > L2VPN_LABEL_MAX) {
 		NL_SET_ERR_MSG_ATTR(extack, tb[L2VPN_A_HOP_LABEL],
@@ -171,7 +140,7 @@ static struct l2vpn_tunnel_conf *l2vpn_nl_parse_tunnel(struct genl_info *info,
 	struct nlattr *attr;
 	int rem, err;
 
-	if (source && l2vpn_nl_get_addr(source).family != family) {
+	if (source && l2vpn_addr_get(source).family != family) {
 		NL_SET_ERR_MSG_ATTR(info->extack, source,
 				    "Source and peer differ in family");
 		return ERR_PTR(-EINVAL);
@@ -187,7 +156,7 @@ static struct l2vpn_tunnel_conf *l2vpn_nl_parse_tunnel(struct genl_info *info,
 	if (!conf)
 		return ERR_PTR(-ENOMEM);
 	if (source)
-		conf->source = l2vpn_nl_get_addr(source);
+		conf->source = l2vpn_addr_get(source);
 	conf->unlabeled = info->attrs[L2VPN_A_TUNNEL_UNLABELED];
 	conf->fragment = info->attrs[L2VPN_A_TUNNEL_FRAGMENT];
 
@@ -221,7 +190,7 @@ int l2vpn_nl_tunnel_new(struct sk_buff *skb, struct genl_info *info)
 	if (GENL_REQ_ATTR_CHECK(info, L2VPN_A_TUNNEL_ID) ||
 	    GENL_REQ_ATTR_CHECK(info, L2VPN_A_TUNNEL_PEER))
 		return -EINVAL;
-	peer = l2vpn_nl_get_addr(tb[L2VPN_A_TUNNEL_PEER]);
+	peer = l2vpn_addr_get(tb[L2VPN_A_TUNNEL_PEER]);
 	if (tb[L2VPN_A_TUNNEL_TRANSPORT])
 		transport = nla_get_u32(tb[L2VPN_A_TUNNEL_TRANSPORT]);
 
@@ -248,7 +217,7 @@ int l2vpn_nl_tunnel_set(struct sk_buff *skb, struct genl_info *info)
 
 	peer = tunnel->peer;
 	if (info->attrs[L2VPN_A_TUNNEL_PEER])
-		peer = l2vpn_nl_get_addr(info->attrs[L2VPN_A_TUNNEL_PEER]);
+		peer = l2vpn_addr_get(info->attrs[L2VPN_A_TUNNEL_PEER]);
 	if (!l2vpn_addr_equal(&peer, &tunnel->peer) ||
 	    (transport && nla_get_u32(transport) != tunnel->transport)) {
 		GENL_SET_ERR_MSG(info, "The peer and transport cannot change");

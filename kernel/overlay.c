@@ -15,11 +15,11 @@
 /* RFC 7510, section 3: 14 bits of entropy in the dynamic port range. */
 #define L2VPN_UDP_SOURCE_BASE 0xc000
 
-static void l2vpn_overlay_rcv(struct l2vpn_net *ln, struct l2vpn_pw *pw,
+static void l2vpn_overlay_rcv(struct l2vpn_net *ln, struct l2vpn_sink *sink,
 			      struct sk_buff *skb, unsigned int offset,
 			      enum l2vpn_transport transport)
 {
-	struct l2vpn_addr source;
+	struct l2vpn_arrival how = { offset, transport };
 
 	/* Anyone can forge the peer's address, but not from outside the core. */
 	if (!l2vpn_core_find(ln, skb->skb_iif)) {
@@ -28,21 +28,21 @@ static void l2vpn_overlay_rcv(struct l2vpn_net *ln, struct l2vpn_pw *pw,
 	}
 
 	if (skb->protocol == htons(ETH_P_IP))
-		source = l2vpn_addr4(ip_hdr(skb)->saddr);
+		how.source = l2vpn_addr4(ip_hdr(skb)->saddr);
 	else
-		source = l2vpn_addr6(&ipv6_hdr(skb)->saddr);
-	l2vpn_pw_rcv(pw, skb, offset, transport, &source);
+		how.source = l2vpn_addr6(&ipv6_hdr(skb)->saddr);
+	l2vpn_label_rcv(sink, skb, &how);
 }
 
 static int l2vpn_udp_rcv(struct sock *sk, struct sk_buff *skb)
 {
 	struct l2vpn_net *ln = l2vpn_net(sock_net(sk));
 	unsigned int offset = sizeof(struct udphdr);
-	struct l2vpn_pw *pw;
+	struct l2vpn_sink *sink;
 
-	pw = l2vpn_label_demux(ln, skb, &offset);
-	if (pw)
-		l2vpn_overlay_rcv(ln, pw, skb, offset, L2VPN_TRANSPORT_UDP);
+	sink = l2vpn_label_demux(ln, skb, &offset);
+	if (sink)
+		l2vpn_overlay_rcv(ln, sink, skb, offset, L2VPN_TRANSPORT_UDP);
 	else
 		l2vpn_drop(ln->drops, skb, L2VPN_A_DROP_UNKNOWN_LABEL);
 	return 0;
@@ -75,7 +75,7 @@ static unsigned int l2vpn_gre_hook(void *priv, struct sk_buff *skb,
 	int start = l2vpn_gre_offset(skb);
 	const struct gre_base_hdr *gre;
 	struct gre_base_hdr copy;
-	struct l2vpn_pw *pw;
+	struct l2vpn_sink *sink;
 	unsigned int offset;
 
 	if (start < 0)
@@ -86,13 +86,13 @@ static unsigned int l2vpn_gre_hook(void *priv, struct sk_buff *skb,
 		return NF_ACCEPT;
 
 	offset = start + sizeof(copy);
-	pw = l2vpn_label_demux(ln, skb, &offset);
-	if (!pw)
+	sink = l2vpn_label_demux(ln, skb, &offset);
+	if (!sink)
 		return NF_ACCEPT;
 	if (!xfrm_policy_check(NULL, XFRM_POLICY_IN, skb, state->pf))
 		return NF_DROP;
 
-	l2vpn_overlay_rcv(ln, pw, skb, offset, L2VPN_TRANSPORT_GRE);
+	l2vpn_overlay_rcv(ln, sink, skb, offset, L2VPN_TRANSPORT_GRE);
 	return NF_STOLEN;
 }
 

@@ -5,13 +5,13 @@
 #include <linux/rtnetlink.h>
 
 #include "core.h"
-#include "forwarder.h"
+#include "lan.h"
 #include "port.h"
 
 static rx_handler_result_t l2vpn_port_rcv(struct sk_buff **pskb)
 {
 	struct sk_buff *skb = *pskb;
-	struct l2vpn_port *port;
+	struct l2vpn_circuit *port;
 
 	if (unlikely(skb->pkt_type == PACKET_LOOPBACK))
 		return RX_HANDLER_PASS;
@@ -19,13 +19,17 @@ static rx_handler_result_t l2vpn_port_rcv(struct sk_buff **pskb)
 	port = rcu_dereference(skb->dev->rx_handler_data);
 	skb = skb_share_check(skb, GFP_ATOMIC);
 	if (unlikely(!skb)) {
-		l2vpn_drop(port->fwd->drops, NULL, L2VPN_A_DROP_NO_MEMORY);
+		l2vpn_drop(port->member.fwd->drops, NULL,
+			   L2VPN_A_DROP_NO_MEMORY);
 		return RX_HANDLER_CONSUMED;
 	}
 
 	skb_forward_csum(skb);
 	skb_push(skb, ETH_HLEN);
-	l2vpn_forwarder_from_port(port->fwd, skb);
+	if (likely(netif_running(port->member.fwd->dev)))
+		l2vpn_forward(&port->member, skb);
+	else
+		l2vpn_drop(port->member.fwd->drops, skb, L2VPN_A_DROP_PW_DOWN);
 	return RX_HANDLER_CONSUMED;
 }
 
@@ -42,9 +46,9 @@ static bool l2vpn_port_fits(const struct net_device *dev,
 	return skb->len <= max || skb_is_gso(skb);
 }
 
-void l2vpn_port_xmit(const struct l2vpn_port *port, struct sk_buff *skb)
+void l2vpn_port_xmit(const struct l2vpn_circuit *port, struct sk_buff *skb)
 {
-	struct l2vpn_drops __percpu *drops = port->fwd->drops;
+	struct l2vpn_drops __percpu *drops = port->member.fwd->drops;
 	struct net_device *dev = port->dev;
 	int err;
 
@@ -58,6 +62,7 @@ void l2vpn_port_xmit(const struct l2vpn_port *port, struct sk_buff *skb)
 	}
 
 	skb->dev = dev;
+	skb_clear_tstamp(skb);
 	err = dev_queue_xmit(skb);
 	if (unlikely(net_xmit_eval(err)))
 		l2vpn_drop(drops, NULL, L2VPN_A_DROP_AC_TX);
@@ -66,6 +71,12 @@ void l2vpn_port_xmit(const struct l2vpn_port *port, struct sk_buff *skb)
 bool l2vpn_is_port(const struct net_device *dev)
 {
 	return rcu_access_pointer(dev->rx_handler) == l2vpn_port_rcv;
+}
+
+struct l2vpn_circuit *l2vpn_port_of(const struct net_device *dev)
+{
+	return l2vpn_is_port(dev) ? rcu_dereference_rtnl(dev->rx_handler_data) :
+				    NULL;
 }
 
 static int l2vpn_port_check(struct l2vpn_forwarder *fwd, struct net_device *dev,
@@ -85,7 +96,7 @@ static int l2vpn_port_check(struct l2vpn_forwarder *fwd, struct net_device *dev,
 			       "Another driver takes the device's frames");
 		return -EBUSY;
 	}
-	if (rtnl_dereference(fwd->port)) {
+	if (!l2vpn_is_lan(fwd) && !list_empty(&fwd->ports)) {
 		NL_SET_ERR_MSG(extack,
 			       "A pw device takes one attachment circuit");
 		return -EBUSY;
@@ -97,7 +108,7 @@ int l2vpn_port_add(struct net_device *master, struct net_device *dev,
 		   struct netlink_ext_ack *extack)
 {
 	struct l2vpn_forwarder *fwd = netdev_priv(master);
-	struct l2vpn_port *port;
+	struct l2vpn_circuit *port;
 	int err;
 
 	err = l2vpn_port_check(fwd, dev, extack);
@@ -108,7 +119,8 @@ int l2vpn_port_add(struct net_device *master, struct net_device *dev,
 	if (!port)
 		return -ENOMEM;
 	port->dev = dev;
-	port->fwd = fwd;
+	port->member.fwd = fwd;
+	port->member.kind = L2VPN_MEMBER_PORT;
 
 	err = dev_set_promiscuity(dev, 1);
 	if (err)
@@ -123,8 +135,9 @@ int l2vpn_port_add(struct net_device *master, struct net_device *dev,
 	/* LRO merges frames in ways that cannot be undone. */
 	dev_disable_lro(dev);
 	netdev_set_rx_headroom(dev, master->needed_headroom);
-	l2vpn_interworking_forget(&fwd->interworking);
-	rcu_assign_pointer(fwd->port, port);
+	atomic64_set(&fwd->ce_addr, 0);
+	l2vpn_forwarder_join(&port->member);
+	l2vpn_port_event(dev, NETDEV_CHANGE);
 	return 0;
 
 err_unlink:
@@ -139,23 +152,31 @@ err_free:
 int l2vpn_port_del(struct net_device *master, struct net_device *dev)
 {
 	struct l2vpn_forwarder *fwd = netdev_priv(master);
-	struct l2vpn_port *port = rtnl_dereference(fwd->port);
+	struct l2vpn_circuit *port = l2vpn_port_of(dev);
 
-	if (!port || port->dev != dev)
+	if (!port || port->member.fwd != fwd)
 		return -EINVAL;
 
-	RCU_INIT_POINTER(fwd->port, NULL);
+	/* The second waits for the packets that still use the port. */
+	l2vpn_forwarder_leave(&port->member);
 	netdev_rx_handler_unregister(dev);
-	l2vpn_interworking_forget(&fwd->interworking);
+	atomic64_set(&fwd->ce_addr, 0);
 	netdev_reset_rx_headroom(dev);
 	netdev_upper_dev_unlink(dev, master);
 	dev_set_promiscuity(dev, -1);
-	kfree_rcu(port, rcu);
+	kfree(port);
 	return 0;
 }
 
 void l2vpn_port_event(struct net_device *dev, unsigned long event)
 {
-	if (event == NETDEV_UNREGISTER && l2vpn_is_port(dev))
-		l2vpn_port_del(netdev_master_upper_dev_get(dev), dev);
+	struct l2vpn_circuit *port = l2vpn_port_of(dev);
+
+	if (port && event == NETDEV_UNREGISTER)
+		l2vpn_port_del(port->member.fwd->dev, dev);
+	else if (port && (event == NETDEV_UP || event == NETDEV_DOWN ||
+			  event == NETDEV_CHANGE))
+		l2vpn_member_set_learning(&port->member,
+					  netif_running(dev) &&
+						  netif_carrier_ok(dev));
 }

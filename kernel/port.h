@@ -7,19 +7,15 @@
 
 #include <linux/netdevice.h>
 
-struct l2vpn_forwarder;
-
-struct l2vpn_port {
-	struct net_device *dev;
-	struct l2vpn_forwarder *fwd;
-	struct rcu_head rcu;
-};
+#include "member.h"
 
 bool l2vpn_is_port(const struct net_device *dev);
+/* NULL if it is none. Under RTNL or RCU. */
+struct l2vpn_circuit *l2vpn_port_of(const struct net_device *dev);
 int l2vpn_port_add(struct net_device *master, struct net_device *dev,
 		   struct netlink_ext_ack *extack);
 int l2vpn_port_del(struct net_device *master, struct net_device *dev);
 void l2vpn_port_event(struct net_device *dev, unsigned long event);
-void l2vpn_port_xmit(const struct l2vpn_port *port, struct sk_buff *skb);
+void l2vpn_port_xmit(const struct l2vpn_circuit *port, struct sk_buff *skb);
 
 #endif /* _L2VPN_PORT_H */

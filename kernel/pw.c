@@ -2,14 +2,13 @@
 
 #include <linux/rtnetlink.h>
 
-#include "forwarder.h"
-#include "label.h"
+#include "lan.h"
 #include "netlink.h"
 #include "pw.h"
 
 static struct l2vpn_net *l2vpn_pw_net(const struct l2vpn_pw *pw)
 {
-	return l2vpn_net(dev_net(pw->fwd->dev));
+	return l2vpn_net(dev_net(pw->member.fwd->dev));
 }
 
 static void l2vpn_pw_free(struct l2vpn_pw *pw)
@@ -29,11 +28,18 @@ static void l2vpn_pw_publish(struct l2vpn_pw *pw)
 	const struct l2vpn_pw_conf *conf = rtnl_dereference(pw->conf);
 
 	conf->tunnel->users++;
-	if (conf->enabled)
-		netif_carrier_on(pw->fwd->dev);
-	else
-		netif_carrier_off(pw->fwd->dev);
+	pw->member.fwd->pws_enabled += conf->enabled;
+	WRITE_ONCE(pw->member.mesh, !conf->spoke);
+	l2vpn_member_set_learning(&pw->member, conf->enabled);
+	l2vpn_forwarder_update_carrier(pw->member.fwd);
 	l2vpn_nl_pw_changed(pw);
+}
+
+static void l2vpn_pw_retire(struct l2vpn_pw *pw,
+			    const struct l2vpn_pw_conf *conf)
+{
+	conf->tunnel->users--;
+	pw->member.fwd->pws_enabled -= conf->enabled;
 }
 
 int l2vpn_pw_add(struct l2vpn_forwarder *fwd, u32 id,
@@ -49,7 +55,7 @@ int l2vpn_pw_add(struct l2vpn_forwarder *fwd, u32 id,
 		NL_SET_ERR_MSG(extack, "The pseudowire exists");
 		return -EEXIST;
 	}
-	if (rtnl_dereference(fwd->pw)) {
+	if (!l2vpn_is_lan(fwd) && !list_empty(&fwd->pws)) {
 		NL_SET_ERR_MSG(extack, "A pw device takes one pseudowire");
 		return -EBUSY;
 	}
@@ -57,7 +63,10 @@ int l2vpn_pw_add(struct l2vpn_forwarder *fwd, u32 id,
 	pw = kzalloc(sizeof(*pw), GFP_KERNEL_ACCOUNT);
 	if (!pw)
 		return -ENOMEM;
-	pw->fwd = fwd;
+	pw->member.fwd = fwd;
+	pw->member.kind = L2VPN_MEMBER_PW;
+	pw->member.mesh = !conf->spoke;
+	pw->sink.kind = L2VPN_SINK_PW;
 	pw->id = id;
 	atomic_set(&pw->tx_sequence, tx_sequence ?: 1);
 	pw->rx_sequence = 1;
@@ -71,11 +80,11 @@ int l2vpn_pw_add(struct l2vpn_forwarder *fwd, u32 id,
 	err = xa_insert(&ln->pws, id, pw, GFP_KERNEL_ACCOUNT);
 	if (err)
 		goto err_free;
-	err = l2vpn_label_bind(ln, conf->local_label, pw, extack);
+	err = l2vpn_label_bind(ln, conf->local_label, &pw->sink, extack);
 	if (err)
 		goto err_erase;
 
-	rcu_assign_pointer(fwd->pw, pw);
+	l2vpn_forwarder_join(&pw->member);
 	l2vpn_pw_publish(pw);
 	return 0;
 
@@ -98,20 +107,19 @@ int l2vpn_pw_set(struct l2vpn_pw *pw, const struct l2vpn_pw_conf *conf,
 	if (!copy)
 		return -ENOMEM;
 
-	if (conf->local_label != old->local_label) {
-		err = l2vpn_label_bind(ln, conf->local_label, pw, extack);
-		if (err) {
-			kfree(copy);
-			return err;
-		}
-		l2vpn_label_unbind(ln, old->local_label);
-		WRITE_ONCE(pw->rx_sequence, 1);
+	err = l2vpn_label_move(ln, old->local_label, conf->local_label,
+			       &pw->sink, extack);
+	if (err) {
+		kfree(copy);
+		return err;
 	}
+	if (conf->local_label != old->local_label)
+		WRITE_ONCE(pw->rx_sequence, 1);
 	if (tx_sequence || conf->remote_label != old->remote_label)
 		atomic_set(&pw->tx_sequence, tx_sequence ?: 1);
 
 	rcu_assign_pointer(pw->conf, copy);
-	old->tunnel->users--;
+	l2vpn_pw_retire(pw, old);
 	kfree_rcu(old, rcu);
 	l2vpn_pw_publish(pw);
 	return 0;
@@ -122,11 +130,10 @@ void l2vpn_pw_del(struct l2vpn_pw *pw, enum l2vpn_del_reason reason)
 	const struct l2vpn_pw_conf *conf = rtnl_dereference(pw->conf);
 	struct l2vpn_net *ln = l2vpn_pw_net(pw);
 
-	netif_carrier_off(pw->fwd->dev);
-	RCU_INIT_POINTER(pw->fwd->pw, NULL);
+	l2vpn_pw_retire(pw, conf);
+	l2vpn_forwarder_leave(&pw->member);
 	l2vpn_label_unbind(ln, conf->local_label);
 	xa_erase(&ln->pws, pw->id);
-	conf->tunnel->users--;
 	l2vpn_nl_pw_deleted(pw, reason);
 	call_rcu(&pw->rcu, l2vpn_pw_free_rcu);
 }

@@ -7,10 +7,8 @@
 
 #include <linux/u64_stats_sync.h>
 
-#include "main.h"
+#include "member.h"
 #include "tunnel.h"
-
-struct l2vpn_forwarder;
 
 /* Never changed, only replaced, so a packet sees one whole configuration. */
 struct l2vpn_pw_conf {
@@ -21,6 +19,7 @@ struct l2vpn_pw_conf {
 	u8 ttl;
 	u8 traffic_class;
 	bool enabled;
+	bool spoke;
 	bool ip;
 	bool tagged;
 	bool control_word;
@@ -32,9 +31,10 @@ struct l2vpn_pw_conf {
 
 struct l2vpn_pw {
 	struct l2vpn_pw_conf __rcu *conf;
-	struct l2vpn_forwarder *fwd;
+	struct l2vpn_member member;
 	struct pcpu_sw_netstats __percpu *stats;
 	u32 id;
+	struct l2vpn_sink sink;
 
 	/* The packet path writes these, but only with sequencing. */
 	atomic_t tx_sequence; /* the next to send */
@@ -44,6 +44,12 @@ struct l2vpn_pw {
 	struct rcu_head rcu;
 };
 
+static inline struct l2vpn_pw *
+l2vpn_member_pw(const struct l2vpn_member *member)
+{
+	return container_of(member, struct l2vpn_pw, member);
+}
+
 /* These two copy @conf. A @tx_sequence of 0 asks for no particular number. */
 int l2vpn_pw_add(struct l2vpn_forwarder *fwd, u32 id,
 		 const struct l2vpn_pw_conf *conf, u16 tx_sequence,
@@ -52,9 +58,13 @@ int l2vpn_pw_set(struct l2vpn_pw *pw, const struct l2vpn_pw_conf *conf,
 		 u16 tx_sequence, struct netlink_ext_ack *extack);
 void l2vpn_pw_del(struct l2vpn_pw *pw, enum l2vpn_del_reason reason);
 
-void l2vpn_pw_xmit(struct l2vpn_pw *pw, struct sk_buff *skb);
-void l2vpn_pw_rcv(struct l2vpn_pw *pw, struct sk_buff *skb, unsigned int offset,
-		  enum l2vpn_transport transport,
-		  const struct l2vpn_addr *source);
+/* @conf is the pseudowire's own, or one for an IPLS label that rides with it. */
+void l2vpn_pw_xmit(struct l2vpn_pw *pw, const struct l2vpn_pw_conf *conf,
+		   struct sk_buff *skb);
+unsigned int l2vpn_decap(struct l2vpn_pw *pw, const struct l2vpn_pw_conf *conf,
+			 struct sk_buff **pskb, unsigned int offset,
+			 struct pcpu_sw_netstats __percpu *stats);
+void l2vpn_pw_rcv(struct l2vpn_pw *pw, struct sk_buff *skb,
+		  const struct l2vpn_arrival *how);
 
 #endif /* _L2VPN_PW_H */

@@ -6,7 +6,7 @@
 #define _L2VPN_TUNNEL_H
 
 #include "addr.h"
-#include "main.h"
+#include "label.h"
 
 struct l2vpn_paths;
 
@@ -37,6 +37,15 @@ struct l2vpn_tunnel {
 	unsigned int users; /* pseudowires */
 	struct rcu_head rcu;
 };
+
+/* Whether a packet can have come through @tunnel. */
+static inline bool l2vpn_tunnel_matches(const struct l2vpn_tunnel *tunnel,
+					const struct l2vpn_arrival *how)
+{
+	return how->transport == tunnel->transport &&
+	       (how->transport == L2VPN_TRANSPORT_MPLS ||
+		l2vpn_addr_equal(&how->source, &tunnel->peer));
+}
 
 /* These two own @conf from then on, unless they fail. */
 int l2vpn_tunnel_add(struct l2vpn_net *ln, u32 id,

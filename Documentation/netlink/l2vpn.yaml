@@ -6,8 +6,9 @@ protocol: genetlink-legacy
 
 doc: |
   Pseudowires, the tunnels that carry them, and the core interfaces on which
-  they arrive. Service devices and their attachment circuits are rtnetlink
-  links. Every object belongs to the network namespace of the request.
+  they arrive; and the settings and MAC tables of LANs. Service devices, of
+  kind pw, vpls or ipls, and their attachment circuits are rtnetlink links.
+  Every object belongs to the network namespace of the request.
 
 definitions:
   -
@@ -18,6 +19,18 @@ definitions:
     type: const
     name: max-route-labels
     value: 16
+  -
+    type: const
+    name: max-ce-addresses
+    value: 32
+  -
+    type: const
+    name: max-ageing-time
+    value: 1000000
+  -
+    type: const
+    name: max-rate
+    value: 100000000
   -
     type: enum
     name: transport
@@ -64,6 +77,23 @@ definitions:
         doc: a netlink request asked for it
       - name: device-gone
         doc: its device was deleted or left the namespace
+  -
+    type: enum
+    name: evidence
+    doc: What showed a customer edge to an ipls device.
+    entries:
+      - name: none
+        doc: never reported
+      - name: arp-request
+        doc: the sender fields of an ARP request
+      - name: arp-reply
+        doc: the sender fields of any other ARP packet
+      - name: nd
+        doc: the source of neighbour or router discovery, or an advertised target
+      - name: ip
+        doc: the source of a broadcast or link-local multicast IP packet
+      - name: spoofed
+        doc: a frame that was dropped, because its source is not admitted
 
 attribute-sets:
   -
@@ -160,7 +190,9 @@ attribute-sets:
         checks: {min: 1}
       - name: local-label
         type: u32
-        doc: The label on which it receives. Unique in the namespace.
+        doc: |
+          The label on which it receives. Unique in the namespace. On an ipls
+          device it has none, as the device's serves all its pseudowires.
         checks: {min: 16, max: 1048575}
       - name: remote-label
         type: u32
@@ -168,7 +200,7 @@ attribute-sets:
         checks: {min: 16, max: 1048575}
       - name: enabled
         type: flag
-        doc: Forward, and give the service device carrier. Needs both labels.
+        doc: Forward, and give the service device carrier. Needs its labels.
       - name: payload
         type: u32
         enum: payload
@@ -205,6 +237,9 @@ attribute-sets:
         type: u8
         doc: Of the labels, and the class selector of the outer IP header.
         checks: {max: 7}
+      - name: spoke
+        type: flag
+        doc: On a vpls device, exempt from split horizon.
       - name: pad
         type: pad
       - name: rx-packets
@@ -276,7 +311,7 @@ attribute-sets:
         doc: There was no VLAN tag to take off.
       - name: not-ip
         type: u64
-        doc: Neither IP nor a neighbour query, on an IP pseudowire.
+        doc: Neither IP nor ARP, or the wrong version, where only those are carried.
       - name: wrong-source
         type: u64
         doc: It came by another transport, or from another address, than the tunnel's.
@@ -292,6 +327,26 @@ attribute-sets:
       - name: not-core
         type: u64
         doc: MPLS in UDP or GRE from outside the core. Counted for the namespace.
+      - name: filtered
+        type: u64
+        doc: Its destination is where it came from, or beyond split horizon.
+      - name: bad-source
+        type: u64
+        doc: Its source is a group address, or zero.
+      - name: flood-rate
+        type: u64
+        doc: It was to be flooded, above the flood-rate.
+      - name: unknown-unicast
+        type: u64
+        doc: IPLS had no entry for its destination, and got none in a second.
+      - name: spoofed
+        type: u64
+        doc: Its source is not admitted on its IPLS circuit.
+      - name: discovery-rate
+        type: u64
+        doc: |
+          It was not reported, above the discovery-rate. The frame itself goes
+          on.
   -
     name: stats
     doc: The drop counters of a service device or of the namespace.
@@ -304,6 +359,163 @@ attribute-sets:
         type: nest
         nested-attributes: drop
         doc: The counters.
+  -
+    name: lan
+    doc: The settings of a vpls or ipls device.
+    attributes:
+      - name: ifindex
+        type: u32
+        doc: The device.
+        checks: {min: 1}
+      - name: flood-rate
+        type: u32
+        doc: The most frames to flood in a second. By default any number.
+        checks: {min: 1, max: 100000000}
+      - name: ageing-time
+        type: u32
+        doc: VPLS. The seconds that an idle entry lasts. The default is 300.
+        checks: {min: 1, max: 1000000}
+      - name: mac-limit
+        type: u32
+        doc: VPLS. The most entries to learn. The default is 8192.
+      - name: discovery-rate
+        type: u32
+        doc: |
+          IPLS. The most ce-seen-ntf in a second for the known sources on a
+          circuit, and as many for the others. The default is 200.
+        checks: {min: 1, max: 100000000}
+      - name: local-label
+        type: u32
+        doc: IPLS. The multicast label, on which all peers send.
+        checks: {min: 16, max: 1048575}
+      - name: control-word
+        type: flag
+        doc: IPLS. Expect a control word under that label.
+      - name: source-mac
+        type: binary
+        doc: |
+          IPLS. The source of the frames that the device builds. By default the
+          circuit's own address.
+        checks: {exact-len: 6}
+      - name: no-ipv4
+        type: flag
+        doc: IPLS. Drop IPv4 and ARP.
+      - name: no-ipv6
+        type: flag
+        doc: IPLS. Drop IPv6.
+      - name: verify-source
+        type: flag
+        doc: IPLS. A source must have an entry on its circuit.
+      - name: proxy-arp
+        type: flag
+        doc: |
+          IPLS. Keep ARP requests, but not announcements, off the pseudowires.
+      - name: learned
+        type: u32
+        doc: In replies for VPLS only. How many entries are learned.
+      - name: pad
+        type: pad
+      - name: rx-packets
+        type: u64
+        doc: |
+          In replies for IPLS only. Accepted under any of the device's labels.
+      - name: rx-bytes
+        type: u64
+        doc: In replies for IPLS only. Their size, without encapsulation.
+  -
+    name: mac
+    doc: An entry in the MAC table of a vpls or ipls device.
+    attributes:
+      - name: ifindex
+        type: u32
+        doc: The device.
+        checks: {min: 1}
+      - name: mac
+        type: binary
+        doc: The address.
+        checks: {exact-len: 6}
+      - name: port
+        type: u32
+        doc: The circuit that it is on, or the device itself for the host.
+        checks: {min: 1}
+      - name: pw-id
+        type: u32
+        doc: Or else the pseudowire that it is behind.
+        checks: {min: 1}
+      - name: static
+        type: flag
+        doc: |
+          In a reply, it was set and not learned. In mac-del, delete such
+          entries too.
+      - name: label
+        type: u32
+        doc: |
+          IPLS. The unicast label, to send with on a pseudowire, or to receive
+          on for a port.
+        checks: {min: 16, max: 1048575}
+      - name: control-word
+        type: flag
+        doc: IPLS. There is a control word under that label.
+      - name: binding
+        type: flag
+        doc: |
+          IPLS. Verify sources on this port, and the addresses that this one
+          claims.
+      - name: address
+        type: binary
+        doc: |
+          What a binding may claim beside link-local addresses, or without any,
+          all. At most max-ce-addresses.
+        multi-attr: true
+        checks: {min-len: 4, max-len: 16}
+      - name: others
+        type: flag
+        doc: In mac-del, those that are not on the port or pseudowire.
+      - name: age
+        type: u32
+        doc: In replies only. The seconds since a learned one was seen.
+      - name: list
+        type: binary
+        doc: In mac-lost-ntf only. Addresses of 6 bytes each.
+  -
+    name: ce
+    doc: A customer edge on a circuit of an ipls device.
+    attributes:
+      - name: ifindex
+        type: u32
+        doc: The device.
+        checks: {min: 1}
+      - name: port
+        type: u32
+        doc: The circuit, or the device itself for the host.
+        checks: {min: 1}
+      - name: mac
+        type: binary
+        doc: Its Ethernet address. Without one, ce-send asks everybody.
+        checks: {exact-len: 6}
+      - name: address
+        type: binary
+        doc: Its IP address, 4 or 16 bytes, if it has one yet.
+        checks: {min-len: 4, max-len: 16}
+      - name: sender-mac
+        type: binary
+        doc: In ce-send, whom to speak as. By default the device's source.
+        checks: {exact-len: 6}
+      - name: sender-address
+        type: binary
+        doc: In ce-send, likewise. By default 0.0.0.0, or a link-local address.
+        checks: {min-len: 4, max-len: 16}
+      - name: answer
+        type: flag
+        doc: In ce-send, answer for the sender and do not ask.
+      - name: evidence
+        type: u32
+        doc: In ce-seen-ntf only.
+        enum: evidence
+      - name: target
+        type: binary
+        doc: In ce-seen-ntf only. What an ARP request asks about.
+        checks: {exact-len: 4}
 
 operations:
   list:
@@ -399,7 +611,7 @@ operations:
           attributes: [id, ifindex, tunnel-id, local-label, remote-label,
                        enabled, payload, control-word, sequencing, tx-sequence,
                        flow-label-tx, flow-label-rx, vlan-id, ttl,
-                       traffic-class]
+                       traffic-class, spoke]
     -
       name: pw-set
       doc: |
@@ -419,7 +631,7 @@ operations:
           attributes: [id, ifindex, tunnel-id, local-label, remote-label,
                        enabled, payload, control-word, sequencing, tx-sequence,
                        flow-label-tx, flow-label-rx, vlan-id, ttl,
-                       traffic-class, rx-packets, rx-bytes, tx-packets,
+                       traffic-class, spoke, rx-packets, rx-bytes, tx-packets,
                        tx-bytes]
       dump:
         reply: *pw-reply
@@ -451,7 +663,90 @@ operations:
           attributes: [ifindex]
         reply:
           attributes: [ifindex, drops]
+    -
+      name: lan-set
+      doc: Replace a LAN's settings at once. What is left out gets its default.
+      attribute-set: lan
+      flags: [uns-admin-perm]
+      do:
+        request:
+          attributes: [ifindex, flood-rate, ageing-time, mac-limit,
+                       discovery-rate, local-label, control-word, source-mac,
+                       no-ipv4, no-ipv6, verify-source, proxy-arp]
+    -
+      name: lan-get
+      doc: Get the settings and the counters of a LAN.
+      attribute-set: lan
+      do:
+        request:
+          attributes: [ifindex]
+        reply:
+          attributes: [ifindex, flood-rate, ageing-time, mac-limit,
+                       discovery-rate, local-label, control-word, source-mac,
+                       no-ipv4, no-ipv6, verify-source, proxy-arp, learned,
+                       rx-packets, rx-bytes]
+    -
+      name: lan-change-ntf
+      doc: A LAN's settings were set.
+      notify: lan-get
+      mcgrp: events
+    -
+      name: mac-set
+      doc: |
+        Create or replace a static entry. It goes with its port or pseudowire.
+      attribute-set: mac
+      flags: [uns-admin-perm]
+      do:
+        request:
+          attributes: [ifindex, mac, port, pw-id, label, control-word, binding,
+                       address]
+    -
+      name: mac-get
+      doc: |
+        List the entries of one device. If they change meanwhile, some may be
+        missed or repeated.
+      attribute-set: mac
+      dump:
+        request:
+          attributes: [ifindex]
+        reply:
+          attributes: [ifindex, mac, port, pw-id, static, label, control-word,
+                       binding, address, age]
+    -
+      name: mac-del
+      doc: |
+        Delete the learned entries that match all that is given. With a mac, it
+        is an error if there is none.
+      attribute-set: mac
+      flags: [uns-admin-perm]
+      do:
+        request:
+          attributes: [ifindex, mac, port, pw-id, static, others]
+    -
+      name: mac-lost-ntf
+      doc: Learned entries were flushed, because their circuit or spoke failed.
+      attribute-set: mac
+      event:
+        attributes: [ifindex, list]
+      mcgrp: stations
+    -
+      name: ce-send
+      doc: Send ARP or neighbour discovery on one circuit.
+      attribute-set: ce
+      flags: [uns-admin-perm]
+      do:
+        request:
+          attributes: [ifindex, port, mac, address, sender-mac, sender-address,
+                       answer]
+    -
+      name: ce-seen-ntf
+      doc: An ipls device saw a customer edge.
+      attribute-set: ce
+      event:
+        attributes: [ifindex, port, mac, address, evidence, target]
+      mcgrp: stations
 
 mcast-groups:
   list:
     - name: events
+    - name: stations
