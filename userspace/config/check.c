@@ -3,36 +3,15 @@
 
 #include <errno.h>
 
-#include "config/schema.h"
-#include "lib/hash.h"
+#include "config/check.h"
 
-/* Something that only one part of the configuration can have. */
 struct claim {
 	struct hash_node hash;
 	const struct node *node;
 };
 
-enum claim_kind {
-	CLAIM_DEVICE, /* a service device, core interface or circuit */
-	CLAIM_WHOLE_PORT,
-	CLAIM_VLAN_PORT,
-	CLAIM_NEIGHBOR,
-	CLAIM_LABEL,
-	CLAIM_PW_ID,
-	CLAIM_FORWARDER,
-	CLAIM_ELIGIBLE,
-};
-
-struct checker {
-	struct tree *tree;
-	struct config *config;
-	struct hash claims;
-	struct buf key;
-};
-
-/* Starts the key for the next claim() or claimed(). */
-static struct buf *claim_key(struct checker *c, enum claim_kind kind,
-			     const void *bytes, size_t len)
+struct buf *claim_key(struct checker *c, enum claim_kind kind,
+		      const void *bytes, size_t len)
 {
 	c->key.len = 0;
 	buf_u8(&c->key, kind);
@@ -49,8 +28,7 @@ static const struct node *claimed(struct checker *c)
 	return claim ? claim->node : NULL;
 }
 
-/* @what names the thing in the error, or is NULL if sharing it is none. */
-static void claim(struct checker *c, const struct node *node, const char *what)
+void claim(struct checker *c, const struct node *node, const char *what)
 {
 	const struct node *first = claimed(c);
 	struct claim *claim;
@@ -74,9 +52,8 @@ static void claim_device(struct checker *c, const struct node *node,
 	claim(c, node, textf("'%s'", name).s);
 }
 
-/* Blames @key in @mapping if @wrong. */
-static void refuse(struct checker *c, bool wrong, const struct node *mapping,
-		   const char *key, const char *cause)
+void refuse(struct checker *c, bool wrong, const struct node *mapping,
+	    const char *key, const char *cause)
 {
 	if (wrong)
 		tree_error(c->tree, node_value(mapping, key), "%s", cause);
@@ -246,6 +223,28 @@ static void check_peer(struct checker *c, const struct service_config *s,
 	       "GRE over IPv6 cannot be fragmented; use 'transport: udp'");
 }
 
+static void claim_pw_id(struct checker *c, const struct service_config *s,
+			const struct peer_config *peer)
+{
+	uint32_t id = config_peer_name(c->config, s, peer).id;
+
+	if (!id)
+		return;
+	buf_put(claim_key(c, CLAIM_PW_ID, &id, sizeof(id)), &peer->address,
+		sizeof(peer->address));
+	claim(c, node_value(peer->pw_id ? peer->node : s->node, "pw-id"),
+	      textf("pw-id %u with this peer", id).s);
+}
+
+/* A LAN needs no name of its own if each of its peers has one. */
+static bool needs_name(const struct service_config *s)
+{
+	array_for_each(peer, &s->peers)
+		if (!peer->pw_id && !peer->saii.len && !peer->taii.len)
+			return true;
+	return s->type == SERVICE_VPWS;
+}
+
 /* How the service is known to LDP. */
 static void check_pw_name(struct checker *c, const struct service_config *s)
 {
@@ -255,16 +254,17 @@ static void check_pw_name(struct checker *c, const struct service_config *s)
 
 	refuse(c, !c->config->ldp.enabled, s->node, "signaling",
 	       "the service needs LDP, which is not enabled");
-	refuse(c, !s->pw_id && !len, s->node, "pw-id",
-	       "the service needs 'pw-id', or else 'vpn-id', 'saii' and 'taii'");
+	refuse(c, !s->pw_id && !len && needs_name(s), s->node, "pw-id",
+	       s->type == SERVICE_VPWS ?
+		       "the service needs 'pw-id', or else 'vpn-id', 'saii' and 'taii'" :
+		       "the service needs 'pw-id' or 'vpn-id'");
 	refuse(c, s->pw_id && len, s->node, "pw-id",
 	       "'pw-id' does not go with 'vpn-id', 'agi', 'saii' or 'taii'");
 	refuse(c, s->vpn_id.len && s->agi.len, s->node, "agi",
 	       "give 'vpn-id' or 'agi', not both");
 	refuse(c, len > PW_AI_TOTAL_MAX, s->node, "saii",
 	       "'agi', 'saii' and 'taii' can have 249 bytes together");
-	refuse(c, s->pw_id && !s->peers.count && s->eligible_peers.count,
-	       s->node, "pw-id",
+	refuse(c, s->pw_id && config_waits(s), s->node, "pw-id",
 	       "'pw-id' needs 'peers'; to wait for a caller, use 'saii'");
 	refuse(c, !s->status_tlv && !s->label_withdraw, s->node,
 	       "label-withdraw",
@@ -276,17 +276,20 @@ static void check_pw_name(struct checker *c, const struct service_config *s)
 				       i),
 			&s->eligible_peers.items[i].addr);
 
-	if (s->pw_id && s->peers.count) {
-		key = claim_key(c, CLAIM_PW_ID, &s->pw_id, sizeof(s->pw_id));
-		buf_put(key, &s->peers.items->address, sizeof(struct addr));
-		claim(c, node_value(s->node, "pw-id"),
-		      textf("pw-id %u with this peer", s->pw_id).s);
-	} else if (len) {
+	array_for_each(peer, &s->peers)
+		claim_pw_id(c, s, peer);
+	if (len && !s->pw_id) {
 		key = claim_key(c, CLAIM_FORWARDER, NULL, 0);
 		pw_ai_key(&name.agi, key);
 		pw_ai_key(&name.saii, key);
-		claim(c, node_value(s->node, "saii"),
-		      "this 'saii' in this group");
+		if (s->type == SERVICE_VPWS)
+			claim(c, node_value(s->node, "saii"),
+			      "this 'saii' in this group");
+		else
+			claim(c,
+			      node_value(s->node,
+					 s->agi.len ? "agi" : "vpn-id"),
+			      "this name of a VPN");
 	}
 }
 
@@ -307,22 +310,54 @@ static void check_encapsulation(struct checker *c,
 	       "'fragment' is for 'transport: udp' and 'gre'");
 }
 
-static void check_service(struct checker *c, const struct service_config *s)
+/* Refuses the keys in @record, at any depth, that @s has no use for. */
+static void check_keys(struct checker *c, const struct service_config *s,
+		       const struct record_type *type, const void *record)
 {
-	bool ldp = s->signaling == SIGNALING_LDP;
+	const struct node *node = *(const struct node *const *)record;
 
-	claim_device(c, node_value(s->node, "name"), s->name.s);
+	for (const struct key *key = type->keys; key->name; key++) {
+		struct array value = key_items(key, record);
+
+		if (key->only && !(key->only & 1U << s->type) &&
+		    node_value(node, key->name) != node)
+			refuse(c, true, node, key->name,
+			       textf("'%s' does not go with 'type: %s'",
+				     key->name,
+				     config_service_type_name(s->type))
+				       .s);
+		else if (key->record)
+			for (size_t i = 0; i < value.count; i++)
+				check_keys(c, s, key->record,
+					   value.items + i * key->record->size);
+	}
+}
+
+static void check_wire(struct checker *c, const struct service_config *s)
+{
 	refuse(c, s->attachments.count > 1, s->node, "attachments",
 	       "a vpws has at most one attachment");
 	refuse(c, s->peers.count > 1, s->node, "peers", "a vpws has one peer");
-	refuse(c, !s->peers.count && !(ldp && s->eligible_peers.count), s->node,
-	       "peers", "the service needs 'peers'");
+	refuse(c,
+	       !s->peers.count &&
+		       !(s->signaling == SIGNALING_LDP && config_waits(s)),
+	       s->node, "peers", "the service needs 'peers'");
+}
+
+static void check_service(struct checker *c, const struct service_config *s)
+{
+	claim_device(c, node_value(s->node, "name"), s->name.s);
+	check_keys(c, s, &service_record, s);
+	if (s->type == SERVICE_VPWS)
+		check_wire(c, s);
+	else
+		check_lan(c, s);
 
 	array_for_each(attachment, &s->attachments)
 		check_attachment(c, attachment);
 	array_for_each(peer, &s->peers)
 		check_peer(c, s, peer);
-	if (ldp)
+	if (s->signaling == SIGNALING_LDP)
 		check_pw_name(c, s);
 	check_encapsulation(c, s);
 }
@@ -334,7 +369,7 @@ static void gather_eligible_peers(struct checker *c)
 	array_for_each(service, &config->services) {
 		array_for_each(prefix, &service->eligible_peers) {
 			claim_key(c, CLAIM_ELIGIBLE, prefix, sizeof(*prefix));
-			if (service->peers.count || !service->enabled ||
+			if (!config_waits(service) || !service->enabled ||
 			    claimed(c))
 				continue;
 			claim(c, service->node, NULL);

@@ -9,7 +9,7 @@
 #include <obstack.h>
 
 #include "l2vpn.h"
-#include "lib/addr.h"
+#include "lib/mac.h"
 #include "lib/pw_name.h"
 
 #define CONFIG_SIZE_MAX ((size_t)64 << 20)
@@ -73,20 +73,41 @@ struct ldp_config {
 	ARRAY_OF(struct ldp_neighbor_config) neighbors;
 };
 
+/* A static entry of a VPLS, or the binding of an IPLS customer edge. */
+struct mac_config {
+	const struct node *node;
+	struct mac mac;
+	ARRAY_OF(struct addr) addresses;
+};
+
+struct mac_list {
+	struct mac_config *items;
+	size_t count;
+};
+
 struct attachment_config {
 	const struct node *node;
 	struct ifname port;
 	uint32_t vlan;
+	struct mac_list macs;
+	struct addr arp_generator;
 };
 
 struct peer_config {
 	const struct node *node;
 	struct addr address;
 	uint32_t local_label, remote_label;
+	bool spoke;
+	uint32_t pw_id;
+	uint32_t identifiers; /* whether the two addresses are SAII and TAII */
+	struct pw_ai saii, taii;
+	struct mac_list macs;
 };
 
 enum service_type {
-	SERVICE_VPWS
+	SERVICE_VPWS,
+	SERVICE_VPLS,
+	SERVICE_IPLS,
 };
 enum signaling {
 	SIGNALING_LDP,
@@ -130,6 +151,12 @@ struct service_config {
 	bool ignore_mtu_mismatch;
 	bool status_tlv, label_withdraw;
 	bool unlabeled, fragment;
+
+	uint32_t flood_rate, mac_limit, ageing_time;
+	uint32_t ip_versions; /* an address family, or 0 for both */
+	uint32_t ce_limit, discovery_rate, probe_interval, probe_misses;
+	struct mac source_mac;
+	bool verify_source, proxy_arp;
 };
 
 struct config {
@@ -189,6 +216,13 @@ const struct ldp_neighbor_config *config_neighbor(const struct config *config,
 const char *config_password(const struct config *config,
 			    const struct addr *addr);
 struct pw_name config_pw_name(const struct service_config *service);
+/* That of the pseudowire to one peer, which for a vpws is the same. */
+struct pw_name config_peer_name(const struct config *config,
+				const struct service_config *service,
+				const struct peer_config *peer);
+/* Whether it is a wire that takes whichever eligible peer calls. */
+bool config_waits(const struct service_config *service);
+bool config_serves(const struct service_config *service, int family);
 uint32_t config_signaled_mtu(const struct service_config *service);
 /* The VLAN ID to push on the pseudowire, or PW_TAG_NONE. */
 uint32_t config_pw_tag(const struct service_config *service);

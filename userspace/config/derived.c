@@ -63,6 +63,49 @@ struct pw_name config_pw_name(const struct service_config *service)
 	};
 }
 
+static struct pw_ai address_aii(const struct addr *addr)
+{
+	return (struct pw_ai){ addr->bytes, PW_AII_NUMBER, 4 };
+}
+
+struct pw_name config_peer_name(const struct config *config,
+				const struct service_config *service,
+				const struct peer_config *peer)
+{
+	const struct addr *own = config_transport_address(config, AF_INET);
+	struct pw_name name = config_pw_name(service);
+
+	if (service->type == SERVICE_VPWS ||
+	    service->signaling == SIGNALING_STATIC)
+		return name;
+	if (peer->pw_id)
+		return (struct pw_name){ .type = name.type, .id = peer->pw_id };
+
+	if (peer->saii.len || peer->taii.len) {
+		name.generalized = true;
+		name.id = 0;
+		name.saii = or_null(&peer->saii, PW_AII_NUMBER);
+		name.taii = or_null(&peer->taii, PW_AII_NUMBER);
+	} else if (name.generalized && peer->identifiers && own &&
+		   peer->address.family == AF_INET) {
+		/* RFC 6074, section 3.2.3 */
+		name.saii = address_aii(own);
+		name.taii = address_aii(&peer->address);
+	}
+	return name;
+}
+
+bool config_waits(const struct service_config *service)
+{
+	return service->type == SERVICE_VPWS && !service->peers.count &&
+	       service->eligible_peers.count;
+}
+
+bool config_serves(const struct service_config *service, int family)
+{
+	return !service->ip_versions || (int)service->ip_versions == family;
+}
+
 uint32_t config_signaled_mtu(const struct service_config *service)
 {
 	return service->signaled_mtu ? service->signaled_mtu : service->mtu;
@@ -74,9 +117,10 @@ uint32_t config_pw_tag(const struct service_config *service)
 		return service->pw_tag;
 	if (service->pw_type != PW_TYPE_ETHERNET_TAGGED)
 		return PW_TAG_NONE;
-	/* A whole port gets the dummy tag of RFC 4448, section 4.4.1. */
-	return service->attachments.count ? service->attachments.items->vlan :
-					    0;
+	/* A whole port or a LAN gets the dummy tag of RFC 4448, section 4.4.1. */
+	return service->type == SERVICE_VPWS && service->attachments.count ?
+		       service->attachments.items->vlan :
+		       0;
 }
 
 struct text config_attachment_text(const struct attachment_config *attachment)

@@ -11,6 +11,10 @@
 #define KEYWORD(table) .type = &number_type, .words = (table)
 #define BOOL(value) .type = &bool_type, .fallback = #value
 
+#define VPWS (1 << SERVICE_VPWS)
+#define VPLS (1 << SERVICE_VPLS)
+#define IPLS (1 << SERVICE_IPLS)
+
 #define RECORD struct label_range_config
 static const struct key label_range_keys[] = {
 	/* Above the usual segment routing block, 16000 to 23999. */
@@ -78,10 +82,26 @@ static const struct record_type ldp_record = { "ldp", sizeof(RECORD), ldp_keys,
 					       false };
 #undef RECORD
 
+#define RECORD struct mac_config
+static const struct key mac_keys[] = {
+	{ KEY("mac", mac), .type = &mac_type, .required = true },
+	{ KEY("addresses", addresses), .type = &address_type, .list = true,
+	  .only = IPLS },
+	{},
+};
+
+static const struct record_type mac_record = { "an item of 'macs'",
+					       sizeof(RECORD), mac_keys, true };
+#undef RECORD
+
 #define RECORD struct attachment_config
 static const struct key attachment_keys[] = {
 	{ KEY("port", port), .type = &ifname_type, .required = true },
 	{ KEY("vlan", vlan), NUMBER(1, 4094) },
+	{ KEY("macs", macs), .record = &mac_record, .list = true,
+	  .only = VPLS | IPLS },
+	{ KEY("arp-generator", arp_generator), .type = &address_type,
+	  .only = IPLS },
 	{},
 };
 static const struct record_type attachment_record = { "an attachment",
@@ -89,11 +109,25 @@ static const struct record_type attachment_record = { "an attachment",
 						      attachment_keys, true };
 #undef RECORD
 
+static const struct word identifier_forms[] = {
+	{ "addresses", true },
+	{ "none", false },
+	{},
+};
+
 #define RECORD struct peer_config
 static const struct key peer_keys[] = {
 	{ KEY("address", address), .type = &address_type, .required = true },
 	{ KEY("local-label", local_label), NUMBER(LABEL_MIN, LABEL_MAX) },
 	{ KEY("remote-label", remote_label), NUMBER(LABEL_MIN, LABEL_MAX) },
+	{ KEY("spoke", spoke), BOOL(false), .only = VPLS },
+	{ KEY("pw-id", pw_id), NUMBER(1, UINT32_MAX), .only = VPLS | IPLS },
+	{ KEY("identifiers", identifiers), KEYWORD(identifier_forms),
+	  .fallback = "addresses", .only = VPLS | IPLS },
+	{ KEY("saii", saii), .type = &aii_type, .only = VPLS },
+	{ KEY("taii", taii), .type = &aii_type, .only = VPLS },
+	{ KEY("macs", macs), .record = &mac_record, .list = true,
+	  .only = VPLS },
 	{},
 };
 static const struct record_type peer_record = { "a peer", sizeof(RECORD),
@@ -102,6 +136,8 @@ static const struct record_type peer_record = { "a peer", sizeof(RECORD),
 
 static const struct word service_types[] = {
 	{ "vpws", SERVICE_VPWS },
+	{ "vpls", SERVICE_VPLS },
+	{ "ipls", SERVICE_IPLS },
 	{},
 };
 
@@ -146,6 +182,13 @@ static const struct word flow_labels[] = {
 	{},
 };
 
+static const struct word ip_versions[] = {
+	{ "both", 0 },
+	{ "ipv4", AF_INET },
+	{ "ipv6", AF_INET6 },
+	{},
+};
+
 #define RECORD struct service_config
 static const struct key service_keys[] = {
 	{ KEY("name", name), .type = &ifname_type, .required = true },
@@ -159,20 +202,21 @@ static const struct key service_keys[] = {
 	{ KEY("pw-id", pw_id), NUMBER(1, UINT32_MAX) },
 	{ KEY("vpn-id", vpn_id), .type = &vpn_id_type },
 	{ KEY("agi", agi), .type = &agi_type },
-	{ KEY("saii", saii), .type = &aii_type },
-	{ KEY("taii", taii), .type = &aii_type },
+	{ KEY("saii", saii), .type = &aii_type, .only = VPWS },
+	{ KEY("taii", taii), .type = &aii_type, .only = VPWS },
 	{ KEY("peers", peers), .record = &peer_record, .list = true },
 	{ KEY("eligible-peers", eligible_peers), .type = &prefix_type,
 	  .list = true },
 	{ KEY("group-id", group_id), NUMBER(0, UINT32_MAX), .fallback = "0" },
-	{ KEY("pw-type", pw_type), KEYWORD(pw_types), .fallback = "ethernet" },
+	{ KEY("pw-type", pw_type), KEYWORD(pw_types), .fallback = "ethernet",
+	  .only = VPWS | VPLS },
 	{ KEY("pw-tag", pw_tag), NUMBER(0, 4094), .words = pw_tags,
-	  .fallback = "auto" },
+	  .fallback = "auto", .only = VPWS | VPLS },
 	{ KEY("control-word", control_word), KEYWORD(control_words),
 	  .fallback = "true" },
-	{ KEY("sequencing", sequencing), BOOL(false) },
+	{ KEY("sequencing", sequencing), BOOL(false), .only = VPWS | VPLS },
 	{ KEY("flow-label", flow_label), KEYWORD(flow_labels),
-	  .fallback = "false" },
+	  .fallback = "false", .only = VPWS | VPLS },
 	{ KEY("mtu", mtu), NUMBER(68, 65535), .fallback = "1500" },
 	{ KEY("signaled-mtu", signaled_mtu), NUMBER(1, 65535) },
 	{ KEY("ignore-mtu-mismatch", ignore_mtu_mismatch), BOOL(false) },
@@ -184,6 +228,25 @@ static const struct key service_keys[] = {
 	{ KEY("fragment", fragment), BOOL(false) },
 	{ KEY("ttl", ttl), NUMBER(1, 255), .fallback = "255" },
 	{ KEY("traffic-class", traffic_class), NUMBER(0, 7), .fallback = "0" },
+	{ KEY("flood-rate", flood_rate), NUMBER(1, L2VPN_MAX_RATE),
+	  .only = VPLS | IPLS },
+	{ KEY("mac-limit", mac_limit), NUMBER(1, 16777216), .fallback = "8192",
+	  .only = VPLS | IPLS },
+	{ KEY("ageing-time", ageing_time), NUMBER(1, L2VPN_MAX_AGEING_TIME),
+	  .fallback = "300", .only = VPLS },
+	{ KEY("ip-versions", ip_versions), KEYWORD(ip_versions),
+	  .fallback = "both", .only = IPLS },
+	{ KEY("ce-limit", ce_limit), NUMBER(1, 1000000), .fallback = "1024",
+	  .only = IPLS },
+	{ KEY("discovery-rate", discovery_rate), NUMBER(1, 1000000),
+	  .fallback = "200", .only = IPLS },
+	{ KEY("probe-interval", probe_interval), NUMBER(1, 86400),
+	  .fallback = "10", .only = IPLS },
+	{ KEY("probe-misses", probe_misses), NUMBER(1, 255), .fallback = "3",
+	  .only = IPLS },
+	{ KEY("source-mac", source_mac), .type = &mac_type, .only = IPLS },
+	{ KEY("verify-source", verify_source), BOOL(false), .only = IPLS },
+	{ KEY("proxy-arp", proxy_arp), BOOL(false), .only = IPLS },
 	{},
 };
 const struct record_type service_record = { "a service", sizeof(RECORD),

@@ -48,6 +48,7 @@ struct key {
 	const struct record_type *record;
 	bool list;
 	bool required;
+	unsigned int only; /* a bit for each type of service that has it, or 0 */
 	const char *fallback; /* the default, as it would be written */
 	uint32_t min, max; /* of a number, or of a text's length */
 	const struct word *words; /* up to one without a name */
@@ -61,7 +62,7 @@ struct array {
 
 extern const struct value_type number_type, bool_type, text_type, secret_type,
 	ifname_type, address_type, router_id_type, prefix_type, aii_type,
-	agi_type, vpn_id_type;
+	agi_type, vpn_id_type, mac_type;
 extern const struct record_type config_record, service_record;
 
 static inline size_t key_item_size(const struct key *key)

@@ -239,6 +239,26 @@ const struct value_type prefix_type = {
 	.format = format_prefix,
 };
 
+static bool parse_mac(struct obstack *memory, const struct key *key,
+		      const char *text, void *value, struct text *want)
+{
+	*want = textf("a unicast MAC address, such as 00:00:5e:00:53:01");
+	return mac_parse(value, text) && mac_is_station(value);
+}
+
+static void format_mac(const struct key *key, const void *value,
+		       struct buf *out)
+{
+	if (mac_is_station(value))
+		buf_printf(out, "%s", mac_text(value).s);
+}
+
+const struct value_type mac_type = {
+	.size = sizeof(struct mac),
+	.parse = parse_mac,
+	.format = format_mac,
+};
+
 static bool parse_ai(struct obstack *memory, const struct key *key,
 		     const char *text, void *value, struct text *want)
 {

@@ -23,6 +23,7 @@ struct link_info {
 	int ifindex;
 	struct ifname name;
 	enum link_kind kind;
+	enum service_type type; /* of a service device */
 	uint32_t mtu;
 	int master;
 	struct vlan_key {
@@ -40,6 +41,15 @@ enum dataplane_object {
 	OBJECT_PW
 };
 
+/* A customer edge that an IPLS has seen. */
+struct sighting {
+	int ifindex, port;
+	enum l2vpn_evidence evidence;
+	struct mac mac;
+	struct addr address; /* may be none */
+	struct addr target; /* of an ARP request */
+};
+
 /* Upwards, from dataplane_poll(). None of these may call back. */
 struct dataplane_user {
 	void (*link)(struct dataplane_user *user, const struct link_info *link);
@@ -54,21 +64,30 @@ struct dataplane_user {
 	void (*module)(struct dataplane_user *user);
 	void (*deleted)(struct dataplane_user *user, enum dataplane_object kind,
 			uint32_t id);
+
+	/* From dataplane_poll_stations(). These may make requests. */
+	void (*ce_seen)(struct dataplane_user *user,
+			const struct sighting *seen);
+	void (*macs_lost)(struct dataplane_user *user, int ifindex,
+			  const struct mac *macs, size_t count);
 };
 
-#define DATAPLANE_FDS 2
+#define DATAPLANE_FDS 3
 
 /* Logs why if it returns NULL. Without @module it only watches links. */
 struct dataplane *dataplane_open(bool module);
 void dataplane_close(struct dataplane *dp);
-/* When one of these is readable, call dataplane_poll(). */
+/* When one of these is readable, call the two functions below. */
 void dataplane_fds(const struct dataplane *dp, int fds[DATAPLANE_FDS]);
 /* The first call lists all links. A request's effects are seen by the next. */
 void dataplane_poll(struct dataplane *dp, struct dataplane_user *user);
+/* Reads some of the news about customers' stations. There may be more. */
+void dataplane_poll_stations(struct dataplane *dp, struct dataplane_user *user);
 const char *dataplane_error(const struct dataplane *dp);
 
 /* Links. A new one is owned, up, and silent: it has no IPv6 address. */
-int dataplane_add_service(struct dataplane *dp, const char *name, uint32_t mtu);
+int dataplane_add_service(struct dataplane *dp, const char *name,
+			  enum service_type type, uint32_t mtu);
 int dataplane_add_vlan(struct dataplane *dp, const char *name,
 		       const struct vlan_key *vlan);
 int dataplane_del_link(struct dataplane *dp, int ifindex);
@@ -131,7 +150,7 @@ struct pw_spec {
 	uint32_t local_label, remote_label; /* or LABEL_NONE */
 	uint32_t tag; /* or PW_TAG_NONE */
 	uint8_t ttl, traffic_class;
-	bool enabled, ip, control_word, sequencing, flow_label_tx,
+	bool enabled, spoke, ip, control_word, sequencing, flow_label_tx,
 		flow_label_rx;
 };
 
@@ -142,7 +161,7 @@ struct pw_counters {
 typedef void drop_counter_fn(void *ctx, const char *name, uint64_t count);
 
 bool dataplane_has_module(const struct dataplane *dp);
-/* Deletes the module's objects, and our routes in mpls_router. */
+/* Deletes the module's objects and entries, and our routes in mpls_router. */
 void dataplane_flush(struct dataplane *dp);
 int dataplane_add_core(struct dataplane *dp, int ifindex);
 int dataplane_set_tunnel(struct dataplane *dp, const struct tunnel_spec *spec);
@@ -157,5 +176,64 @@ int dataplane_get_counters(struct dataplane *dp, uint32_t pw,
 /* Of a service device, or with @ifindex 0 those that belong to no service. */
 int dataplane_get_drops(struct dataplane *dp, int ifindex, drop_counter_fn *fn,
 			void *ctx);
+
+/* LANs. In all of these, a field that is zero is left out. */
+
+/* Always zeroed before it is filled in, so that two can be compared. */
+struct lan_spec {
+	int ifindex;
+	uint32_t flood_rate, ageing_time, mac_limit, discovery_rate,
+		local_label;
+	struct mac source_mac;
+	bool control_word, no_ipv4, no_ipv6, verify_source, proxy_arp;
+};
+
+struct lan_counters {
+	uint32_t learned;
+	uint64_t rx_packets, rx_bytes;
+};
+
+struct mac_key {
+	int ifindex;
+	struct mac mac;
+	int port; /* the device itself for the host */
+	uint32_t pw;
+};
+
+struct mac_spec {
+	struct mac_key key;
+	uint32_t label;
+	bool control_word, binding;
+	const struct addr *addresses;
+	size_t count;
+};
+
+enum {
+	MACS_STATIC = 1, /* those too */
+	MACS_OTHERS = 2, /* those that are not on the port or pseudowire */
+};
+
+/* ARP or neighbour discovery. By default it is a probe from the edge itself. */
+struct ce_message {
+	int ifindex, port;
+	struct mac mac, sender_mac;
+	struct addr address, sender_address;
+	bool answer;
+};
+
+typedef void mac_entry_fn(void *ctx, const struct mac_key *key, bool is_static,
+			  uint32_t age);
+
+int dataplane_set_lan(struct dataplane *dp, const struct lan_spec *spec);
+int dataplane_get_lan(struct dataplane *dp, int ifindex,
+		      struct lan_counters *counters);
+int dataplane_set_mac(struct dataplane *dp, const struct mac_spec *spec);
+/* Deletes all that match @key. With an address, it fails if none does. */
+int dataplane_del_macs(struct dataplane *dp, const struct mac_key *key,
+		       unsigned int flags);
+/* @fn must make no request. */
+int dataplane_get_macs(struct dataplane *dp, int ifindex, mac_entry_fn *fn,
+		       void *ctx);
+int dataplane_send_to_ce(struct dataplane *dp, const struct ce_message *msg);
 
 #endif

@@ -8,11 +8,16 @@
 #include <linux/rtnetlink.h>
 #include <stdio.h>
 
-#define SERVICE_KIND "pw"
 #define VLAN_KIND "vlan"
 
 /* The alias that marks a link as ours, also for the next run. */
 #define OWNER_ALIAS "l2vpnd"
+
+static const char *const service_kinds[] = {
+	[SERVICE_VPWS] = "pw",
+	[SERVICE_VPLS] = "vpls",
+	[SERVICE_IPLS] = "ipls",
+};
 
 static void parse_kind(const struct nlattr *const *tb, struct link_info *link)
 {
@@ -20,10 +25,15 @@ static void parse_kind(const struct nlattr *const *tb, struct link_info *link)
 	const struct nlattr *vlan[IFLA_VLAN_MAX + 1] = {};
 
 	nl_parse_nest(tb[IFLA_LINKINFO], info, ARRAY_SIZE(info));
-	link->attached = link->master &&
-			 nl_string_is(info[IFLA_INFO_SLAVE_KIND], SERVICE_KIND);
-	if (nl_string_is(info[IFLA_INFO_KIND], SERVICE_KIND))
-		link->kind = LINK_SERVICE;
+	for (size_t type = 0; type < ARRAY_SIZE(service_kinds); type++) {
+		if (link->master && nl_string_is(info[IFLA_INFO_SLAVE_KIND],
+						 service_kinds[type]))
+			link->attached = true;
+		if (nl_string_is(info[IFLA_INFO_KIND], service_kinds[type])) {
+			link->kind = LINK_SERVICE;
+			link->type = type;
+		}
+	}
 	if (!nl_string_is(info[IFLA_INFO_KIND], VLAN_KIND) ||
 	    tb[IFLA_LINK_NETNSID])
 		return;
@@ -97,6 +107,25 @@ int links_list(struct dataplane *dp)
 	return nl_request(dp, dp->route, address_event, dp);
 }
 
+static int collect_lan(const struct nlmsghdr *nlh, void *lans)
+{
+	const struct ifinfomsg *ifi = mnl_nlmsg_get_payload(nlh);
+	const struct nlattr *tb[IFLA_MAX + 1] = {};
+	struct link_info link = {};
+
+	nl_parse(nlh, sizeof(*ifi), tb, ARRAY_SIZE(tb));
+	parse_kind(tb, &link);
+	if (link.kind == LINK_SERVICE && link.type != SERVICE_VPWS)
+		buf_u32(lans, (uint32_t)ifi->ifi_index);
+	return MNL_CB_OK;
+}
+
+void links_list_lans(struct dataplane *dp, struct buf *lans)
+{
+	nl_start(dp, RTM_GETLINK, NLM_F_DUMP, sizeof(struct ifinfomsg));
+	nl_request(dp, dp->route, collect_lan, lans);
+}
+
 /* About the link with @ifindex, or else the one called @name. */
 static struct nlmsghdr *link_request(struct dataplane *dp, uint16_t type,
 				     int ifindex, const char *name)
@@ -146,14 +175,15 @@ static int create(struct dataplane *dp, const char *name)
 	return err ? err : set_up(dp, 0, name);
 }
 
-int dataplane_add_service(struct dataplane *dp, const char *name, uint32_t mtu)
+int dataplane_add_service(struct dataplane *dp, const char *name,
+			  enum service_type type, uint32_t mtu)
 {
 	struct nlmsghdr *nlh = link_request(dp, RTM_NEWLINK, 0, name);
 	struct nlattr *info;
 
 	mnl_attr_put_u32(nlh, IFLA_MTU, mtu);
 	info = mnl_attr_nest_start(nlh, IFLA_LINKINFO);
-	mnl_attr_put_strz(nlh, IFLA_INFO_KIND, SERVICE_KIND);
+	mnl_attr_put_strz(nlh, IFLA_INFO_KIND, service_kinds[type]);
 	mnl_attr_nest_end(nlh, info);
 	return create(dp, name);
 }

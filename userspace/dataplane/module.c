@@ -44,6 +44,12 @@ static const char *const drop_names[L2VPN_A_DROP_MAX + 1] = {
 	[L2VPN_A_DROP_NO_MEMORY] = "no-memory",
 	[L2VPN_A_DROP_UNKNOWN_LABEL] = "unknown-label",
 	[L2VPN_A_DROP_NOT_CORE] = "not-core",
+	[L2VPN_A_DROP_FILTERED] = "filtered",
+	[L2VPN_A_DROP_BAD_SOURCE] = "bad-source",
+	[L2VPN_A_DROP_FLOOD_RATE] = "flood-rate",
+	[L2VPN_A_DROP_UNKNOWN_UNICAST] = "unknown-unicast",
+	[L2VPN_A_DROP_SPOOFED] = "spoofed",
+	[L2VPN_A_DROP_DISCOVERY_RATE] = "discovery-rate",
 };
 
 static struct nlmsghdr *start(struct dataplane *dp, uint16_t family,
@@ -57,9 +63,7 @@ static struct nlmsghdr *start(struct dataplane *dp, uint16_t family,
 	return nlh;
 }
 
-/* A request about the object with @key, or with 0 about none. */
-static struct nlmsghdr *start_about(struct dataplane *dp, uint8_t cmd,
-				    uint32_t key)
+struct nlmsghdr *module_start(struct dataplane *dp, uint8_t cmd, uint32_t key)
 {
 	struct nlmsghdr *nlh = start(dp, dp->family, cmd, 0);
 
@@ -68,7 +72,7 @@ static struct nlmsghdr *start_about(struct dataplane *dp, uint8_t cmd,
 	return nlh;
 }
 
-static int request(struct dataplane *dp, mnl_cb_t callback, void *data)
+int module_request(struct dataplane *dp, mnl_cb_t callback, void *data)
 {
 	if (dp->family)
 		return nl_request(dp, dp->generic, callback, data);
@@ -81,36 +85,39 @@ static int set_or_create(struct dataplane *dp, uint8_t new)
 {
 	struct nlmsghdr *nlh = (void *)dp->request;
 	struct genlmsghdr *genl = mnl_nlmsg_get_payload(nlh);
-	int err = request(dp, NULL, NULL);
+	int err = module_request(dp, NULL, NULL);
 
 	if (err != -ENOENT)
 		return err;
 	genl->cmd = new;
 	nlh->nlmsg_seq = ++dp->sequence;
-	return request(dp, NULL, NULL);
+	return module_request(dp, NULL, NULL);
 }
 
 struct family {
 	uint16_t id;
-	uint32_t group;
+	uint32_t groups[2]; /* the first two */
 };
 
 static int take_family(const struct nlmsghdr *nlh, void *data)
 {
 	const struct nlattr *tb[CTRL_ATTR_MAX + 1] = {};
-	const struct nlattr *group[CTRL_ATTR_MCAST_GRP_MAX + 1] = {};
-	const struct nlattr *groups[2] = {};
+	const struct nlattr *groups[3] = {};
 	struct family *family = data;
 
 	nl_parse(nlh, GENL_HDRLEN, tb, ARRAY_SIZE(tb));
 	nl_parse_nest(tb[CTRL_ATTR_MCAST_GROUPS], groups, ARRAY_SIZE(groups));
-	nl_parse_nest(groups[1], group, ARRAY_SIZE(group));
 	family->id = (uint16_t)nl_u32(tb[CTRL_ATTR_FAMILY_ID]);
-	family->group = nl_u32(group[CTRL_ATTR_MCAST_GRP_ID]);
+	for (size_t i = 0; i < ARRAY_SIZE(family->groups); i++) {
+		const struct nlattr *group[CTRL_ATTR_MCAST_GRP_MAX + 1] = {};
+
+		nl_parse_nest(groups[i + 1], group, ARRAY_SIZE(group));
+		family->groups[i] = nl_u32(group[CTRL_ATTR_MCAST_GRP_ID]);
+	}
 	return MNL_CB_OK;
 }
 
-/* Subscribes to a family's first group, and returns its ID or 0. Asking loads
+/* Subscribes to a family's groups, and returns its ID or 0. Asking loads
  * the module, if it is installed.
  */
 static uint16_t subscribe(struct dataplane *dp, const char *name)
@@ -121,8 +128,12 @@ static uint16_t subscribe(struct dataplane *dp, const char *name)
 			  CTRL_ATTR_FAMILY_NAME, name);
 	if (nl_request(dp, dp->generic, take_family, &family) ||
 	    mnl_socket_setsockopt(dp->generic_events, NETLINK_ADD_MEMBERSHIP,
-				  &family.group, sizeof(family.group)))
+				  &family.groups[0], sizeof(uint32_t)))
 		return 0;
+	if (family.groups[1])
+		mnl_socket_setsockopt(dp->station_events,
+				      NETLINK_ADD_MEMBERSHIP, &family.groups[1],
+				      sizeof(uint32_t));
 	return family.id;
 }
 
@@ -173,8 +184,8 @@ bool dataplane_has_module(const struct dataplane *dp)
 int dataplane_delete(struct dataplane *dp, enum dataplane_object kind,
 		     uint32_t id)
 {
-	start_about(dp, objects[kind].del, id);
-	return request(dp, NULL, NULL);
+	module_start(dp, objects[kind].del, id);
+	return module_request(dp, NULL, NULL);
 }
 
 static int collect_key(const struct nlmsghdr *nlh, void *keys)
@@ -193,11 +204,12 @@ void dataplane_flush(struct dataplane *dp)
 	for (int kind = OBJECT_PW; kind >= OBJECT_CORE; kind--) {
 		keys.len = 0;
 		start(dp, dp->family, objects[kind].get, NLM_F_DUMP);
-		request(dp, collect_key, &keys);
+		module_request(dp, collect_key, &keys);
 		for (struct cursor c = cursor_of(keys.data, keys.len); c.left;)
 			dataplane_delete(dp, kind, cursor_u32(&c));
 	}
 	buf_free(&keys);
+	lans_flush(dp);
 	transit_flush(dp);
 }
 
@@ -205,27 +217,21 @@ int dataplane_add_core(struct dataplane *dp, int ifindex)
 {
 	int err;
 
-	start_about(dp, L2VPN_CMD_CORE_NEW, (uint32_t)ifindex);
-	err = request(dp, NULL, NULL);
+	module_start(dp, L2VPN_CMD_CORE_NEW, (uint32_t)ifindex);
+	err = module_request(dp, NULL, NULL);
 	return err == -EEXIST ? 0 : err;
-}
-
-static void put_flag(struct nlmsghdr *nlh, uint16_t type, bool set)
-{
-	if (set)
-		mnl_attr_put(nlh, type, 0, "");
 }
 
 int dataplane_set_tunnel(struct dataplane *dp, const struct tunnel_spec *spec)
 {
-	struct nlmsghdr *nlh = start_about(dp, L2VPN_CMD_TUNNEL_SET, spec->id);
+	struct nlmsghdr *nlh = module_start(dp, L2VPN_CMD_TUNNEL_SET, spec->id);
 
 	mnl_attr_put_u32(nlh, L2VPN_A_TUNNEL_TRANSPORT, spec->transport);
 	nl_put_addr(nlh, L2VPN_A_TUNNEL_PEER, &spec->peer);
 	if (spec->source.family)
 		nl_put_addr(nlh, L2VPN_A_TUNNEL_SOURCE, &spec->source);
-	put_flag(nlh, L2VPN_A_TUNNEL_UNLABELED, spec->unlabeled);
-	put_flag(nlh, L2VPN_A_TUNNEL_FRAGMENT, spec->fragment);
+	nl_put_flag(nlh, L2VPN_A_TUNNEL_UNLABELED, spec->unlabeled);
+	nl_put_flag(nlh, L2VPN_A_TUNNEL_FRAGMENT, spec->fragment);
 
 	for (size_t i = 0; i < spec->hops.count; i++) {
 		struct nlattr *nest =
@@ -285,14 +291,14 @@ int dataplane_get_paths(struct dataplane *dp, uint32_t tunnel,
 			struct paths *paths)
 {
 	memset(paths, 0, sizeof(*paths));
-	start_about(dp, L2VPN_CMD_TUNNEL_GET, tunnel);
-	return request(dp, take_tunnel, paths);
+	module_start(dp, L2VPN_CMD_TUNNEL_GET, tunnel);
+	return module_request(dp, take_tunnel, paths);
 }
 
 int dataplane_set_pw(struct dataplane *dp, const struct pw_spec *spec,
 		     bool restart_sequence)
 {
-	struct nlmsghdr *nlh = start_about(dp, L2VPN_CMD_PW_SET, spec->id);
+	struct nlmsghdr *nlh = module_start(dp, L2VPN_CMD_PW_SET, spec->id);
 
 	mnl_attr_put_u32(nlh, L2VPN_A_PW_IFINDEX, (uint32_t)spec->ifindex);
 	mnl_attr_put_u32(nlh, L2VPN_A_PW_TUNNEL_ID, spec->tunnel);
@@ -310,11 +316,12 @@ int dataplane_set_pw(struct dataplane *dp, const struct pw_spec *spec,
 			 spec->ip ? L2VPN_PAYLOAD_IP : L2VPN_PAYLOAD_ETHERNET);
 	mnl_attr_put_u8(nlh, L2VPN_A_PW_TTL, spec->ttl);
 	mnl_attr_put_u8(nlh, L2VPN_A_PW_TRAFFIC_CLASS, spec->traffic_class);
-	put_flag(nlh, L2VPN_A_PW_ENABLED, spec->enabled);
-	put_flag(nlh, L2VPN_A_PW_CONTROL_WORD, spec->control_word);
-	put_flag(nlh, L2VPN_A_PW_SEQUENCING, spec->sequencing);
-	put_flag(nlh, L2VPN_A_PW_FLOW_LABEL_TX, spec->flow_label_tx);
-	put_flag(nlh, L2VPN_A_PW_FLOW_LABEL_RX, spec->flow_label_rx);
+	nl_put_flag(nlh, L2VPN_A_PW_ENABLED, spec->enabled);
+	nl_put_flag(nlh, L2VPN_A_PW_SPOKE, spec->spoke);
+	nl_put_flag(nlh, L2VPN_A_PW_CONTROL_WORD, spec->control_word);
+	nl_put_flag(nlh, L2VPN_A_PW_SEQUENCING, spec->sequencing);
+	nl_put_flag(nlh, L2VPN_A_PW_FLOW_LABEL_TX, spec->flow_label_tx);
+	nl_put_flag(nlh, L2VPN_A_PW_FLOW_LABEL_RX, spec->flow_label_rx);
 	return set_or_create(dp, L2VPN_CMD_PW_NEW);
 }
 
@@ -334,8 +341,8 @@ static int take_counters(const struct nlmsghdr *nlh, void *data)
 int dataplane_get_counters(struct dataplane *dp, uint32_t pw,
 			   struct pw_counters *counters)
 {
-	start_about(dp, L2VPN_CMD_PW_GET, pw);
-	return request(dp, take_counters, counters);
+	module_start(dp, L2VPN_CMD_PW_GET, pw);
+	return module_request(dp, take_counters, counters);
 }
 
 struct drop_query {
@@ -360,6 +367,6 @@ static int take_drops(const struct nlmsghdr *nlh, void *data)
 int dataplane_get_drops(struct dataplane *dp, int ifindex, drop_counter_fn *fn,
 			void *ctx)
 {
-	start_about(dp, L2VPN_CMD_STATS_GET, (uint32_t)ifindex);
-	return request(dp, take_drops, &(struct drop_query){ fn, ctx });
+	module_start(dp, L2VPN_CMD_STATS_GET, (uint32_t)ifindex);
+	return module_request(dp, take_drops, &(struct drop_query){ fn, ctx });
 }

@@ -8,6 +8,8 @@
 #include "lib/log.h"
 
 #define EVENT_QUEUE (8 << 20)
+/* So that a flood from customers leaves time for the sessions. */
+#define STATIONS_PER_TURN 128
 
 static const int route_groups[] = {
 	RTNLGRP_LINK,	    RTNLGRP_IPV4_IFADDR, RTNLGRP_IPV6_IFADDR,
@@ -46,7 +48,9 @@ struct dataplane *dataplane_open(bool module)
 	dp->route_events = open_socket(NETLINK_ROUTE, true);
 	dp->generic = open_socket(NETLINK_GENERIC, false);
 	dp->generic_events = open_socket(NETLINK_GENERIC, true);
-	ok = dp->route && dp->route_events && dp->generic && dp->generic_events;
+	dp->station_events = open_socket(NETLINK_GENERIC, true);
+	ok = dp->route && dp->route_events && dp->generic &&
+	     dp->generic_events && dp->station_events;
 
 	for (size_t i = 0; ok && i < ARRAY_SIZE(route_groups); i++) {
 		int group = route_groups[i];
@@ -66,7 +70,8 @@ struct dataplane *dataplane_open(bool module)
 void dataplane_close(struct dataplane *dp)
 {
 	struct mnl_socket *sockets[] = { dp->route, dp->route_events,
-					 dp->generic, dp->generic_events };
+					 dp->generic, dp->generic_events,
+					 dp->station_events };
 
 	for (size_t i = 0; i < ARRAY_SIZE(sockets); i++)
 		if (sockets[i])
@@ -78,6 +83,7 @@ void dataplane_fds(const struct dataplane *dp, int fds[DATAPLANE_FDS])
 {
 	fds[0] = mnl_socket_get_fd(dp->route_events);
 	fds[1] = mnl_socket_get_fd(dp->generic_events);
+	fds[2] = mnl_socket_get_fd(dp->station_events);
 }
 
 static int rtnetlink_event(const struct nlmsghdr *nlh, void *data)
@@ -95,22 +101,23 @@ static int rtnetlink_event(const struct nlmsghdr *nlh, void *data)
 	}
 }
 
-/* Returns false if events were lost. */
+/* Reads at most @count times. Returns false if events were lost. */
 static bool drain(struct dataplane *dp, struct mnl_socket *socket,
-		  mnl_cb_t callback)
+		  mnl_cb_t callback, size_t count)
 {
 	/* Not dp->reply, as a callback may make a request. */
 	_Alignas(struct nlmsghdr) char buffer[NETLINK_BUFFER];
 	bool whole = true;
 	ssize_t len;
 
-	while ((len = mnl_socket_recvfrom(socket, buffer, sizeof(buffer))) >
-		       0 ||
-	       errno == ENOBUFS || errno == ENOSPC) {
+	while (count--) {
+		len = mnl_socket_recvfrom(socket, buffer, sizeof(buffer));
 		if (len > 0)
 			mnl_cb_run(buffer, (size_t)len, 0, 0, callback, dp);
-		else
+		else if (errno == ENOBUFS || errno == ENOSPC)
 			whole = false;
+		else
+			break;
 	}
 	return whole;
 }
@@ -120,12 +127,13 @@ void dataplane_poll(struct dataplane *dp, struct dataplane_user *user)
 	int err;
 
 	dp->user = user;
-	if (!drain(dp, dp->generic_events, module_event)) {
+	if (!drain(dp, dp->generic_events, module_event, SIZE_MAX)) {
 		module_find(dp);
 		user->module(user);
 	}
 
-	if (drain(dp, dp->route_events, rtnetlink_event) && dp->listed)
+	if (drain(dp, dp->route_events, rtnetlink_event, SIZE_MAX) &&
+	    dp->listed)
 		return;
 	do {
 		user->listing(user, false);
@@ -138,4 +146,10 @@ void dataplane_poll(struct dataplane *dp, struct dataplane_user *user)
 	}
 	user->listing(user, true);
 	user->route(user, NULL);
+}
+
+void dataplane_poll_stations(struct dataplane *dp, struct dataplane_user *user)
+{
+	dp->user = user;
+	drain(dp, dp->station_events, station_event, STATIONS_PER_TURN);
 }

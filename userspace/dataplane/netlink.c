@@ -76,6 +76,12 @@ bool nl_string_is(const struct nlattr *attr, const char *text)
 	       !strcmp(mnl_attr_get_str(attr), text);
 }
 
+void nl_put_flag(struct nlmsghdr *nlh, uint16_t type, bool set)
+{
+	if (set)
+		mnl_attr_put(nlh, type, 0, "");
+}
+
 void nl_put_addr(struct nlmsghdr *nlh, uint16_t type, const struct addr *addr)
 {
 	mnl_attr_put(nlh, type, family_size(addr->family), addr->bytes);

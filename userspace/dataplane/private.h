@@ -13,6 +13,8 @@ struct dataplane {
 	/* Events have sockets of their own, so that none is taken for a reply. */
 	struct mnl_socket *route, *route_events;
 	struct mnl_socket *generic, *generic_events;
+	/* Customers can fill this one, so its overruns mean nothing. */
+	struct mnl_socket *station_events;
 	struct dataplane_user *user; /* during dataplane_poll() */
 	bool wants_module, listed;
 	uint16_t family; /* the module's, or 0 without it */
@@ -42,12 +44,15 @@ uint32_t nl_u32(const struct nlattr *attr);
 uint64_t nl_u64(const struct nlattr *attr);
 struct addr nl_addr(const struct nlattr *attr);
 bool nl_string_is(const struct nlattr *attr, const char *text);
+void nl_put_flag(struct nlmsghdr *nlh, uint16_t type, bool set);
 void nl_put_addr(struct nlmsghdr *nlh, uint16_t type, const struct addr *addr);
 
 /* link.c. The data of an event handler is the struct dataplane. */
 int link_event(const struct nlmsghdr *nlh, void *data);
 int address_event(const struct nlmsghdr *nlh, void *data);
 int links_list(struct dataplane *dp);
+/* Appends the index of each vpls and ipls device, for cursor_u32(). */
+void links_list_lans(struct dataplane *dp, struct buf *lans);
 
 /* route.c */
 void route_event(const struct nlmsghdr *nlh, struct dataplane *dp);
@@ -57,5 +62,12 @@ void transit_flush(struct dataplane *dp);
 int module_watch(struct dataplane *dp);
 void module_find(struct dataplane *dp);
 int module_event(const struct nlmsghdr *nlh, void *data);
+/* A request about the object with @key, or with 0 about none. */
+struct nlmsghdr *module_start(struct dataplane *dp, uint8_t cmd, uint32_t key);
+int module_request(struct dataplane *dp, mnl_cb_t callback, void *data);
+
+/* lan.c */
+int station_event(const struct nlmsghdr *nlh, void *data);
+void lans_flush(struct dataplane *dp);
 
 #endif

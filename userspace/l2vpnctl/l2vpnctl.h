@@ -36,9 +36,9 @@ void print_table(const struct column *columns, const json_t *rows);
 /* Each field of an object on a line of its own. */
 void print_fields(const json_t *object);
 
-/* output.c. With @detailed, the one row is shown in full. */
+/* output.c. With @detailed, each row is shown in full. */
 typedef void printer_fn(const json_t *result, bool detailed);
-printer_fn print_summary, print_services, print_pws, print_ldp, print_config,
-	print_plan, print_confirmed, print_event;
+printer_fn print_summary, print_services, print_pws, print_macs, print_cleared,
+	print_ldp, print_config, print_plan, print_confirmed, print_event;
 
 #endif

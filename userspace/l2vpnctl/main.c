@@ -163,10 +163,13 @@ static const struct command commands[] = {
 	  "services, their circuits and their drops", ask, print_services },
 	{ "show pw", "[SERVICE]", "pseudowires, and why any is down", ask,
 	  print_pws },
+	{ "show macs", "[SERVICE]", "the MAC tables of LANs", ask, print_macs },
 	{ "show ldp", NULL, "LDP neighbors, and rejected Hellos", ask,
 	  print_ldp },
 	{ "show config", NULL, "the running configuration, without passwords",
 	  ask, print_config },
+	{ "clear macs", "[SERVICE]",
+	  "forget what LANs have learned or discovered", ask, print_cleared },
 	{ "check", "FILE", "check a configuration; needs no daemon or root",
 	  check, NULL },
 	{ "apply", "FILE",
@@ -211,7 +214,10 @@ static PRINTF(1, 2) enum exit_status misuse(const char *fmt, ...)
 static enum exit_status dispatch(struct invocation *call, int count,
 				 char **words)
 {
-	int used = count > 1 && !strcmp(words[0], "show") ? 2 : MIN(count, 1);
+	int used = count > 1 && (!strcmp(words[0], "show") ||
+				 !strcmp(words[0], "clear")) ?
+			   2 :
+			   MIN(count, 1);
 	struct text name = !count    ? textf("summary") :
 			   used == 1 ? textf("%s", words[0]) :
 				       textf("%s %s", words[0], words[1]);
@@ -227,7 +233,9 @@ static enum exit_status dispatch(struct invocation *call, int count,
 	}
 	if (!strcmp(name.s, "show"))
 		return misuse(
-			"show what? There are services, pw, ldp and config");
+			"show what? There are services, pw, macs, ldp and config");
+	if (!strcmp(name.s, "clear"))
+		return misuse("clear what? There are macs");
 	if (!call->command)
 		return misuse("unknown command '%s'%s", name.s,
 			      nearest ?

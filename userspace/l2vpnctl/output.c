@@ -94,6 +94,18 @@ static const struct column pw_columns[] = {
 	{},
 };
 
+static const struct column mac_columns[] = {
+	{ "SERVICE", "service", NULL },
+	{ "MAC", "mac", NULL },
+	{ "ATTACHMENT", "attachment", NULL },
+	{ "PEER", "peer", NULL },
+	{ "ORIGIN", "origin", NULL },
+	{ "AGE", "age", NULL },
+	{ "LABEL", "label", NULL },
+	{ "ADDRESSES", "addresses", NULL },
+	{},
+};
+
 static const struct column neighbor_columns[] = {
 	{ "NEIGHBOR", "lsr_id", NULL },
 	{ "ADDRESS", "address", NULL },
@@ -134,12 +146,52 @@ static void print_warnings(const json_t *result)
 		printf("warning: %s\n", json_string_value(warning));
 }
 
+static void print_in_full(const json_t *rows)
+{
+	size_t index;
+	json_t *row;
+
+	json_array_foreach(rows, index, row) {
+		if (index)
+			putchar('\n');
+		print_fields(row);
+	}
+}
+
 void print_services(const json_t *rows, bool detailed)
 {
-	if (detailed)
-		print_fields(json_array_get(rows, 0));
-	else
-		print_table(service_columns, rows);
+	json_t *row, *warning;
+	size_t index, at;
+
+	if (detailed) {
+		print_in_full(rows);
+		return;
+	}
+	print_table(service_columns, rows);
+	json_array_foreach(rows, index, row) {
+		json_array_foreach(json_object_get(row, "warnings"), at,
+				   warning)
+			printf("warning: %s: %s\n", string_at(row, "name"),
+			       json_string_value(warning));
+		print_counters(textf("alarms: %s: ", string_at(row, "name")).s,
+			       json_object_get(row, "alarms"));
+	}
+}
+
+void print_macs(const json_t *rows, bool detailed)
+{
+	print_table(mac_columns, rows);
+}
+
+void print_cleared(const json_t *rows, bool detailed)
+{
+	size_t index;
+	json_t *row;
+
+	json_array_foreach(rows, index, row)
+		printf("cleared %s\n", string_at(row, "service"));
+	if (!json_array_size(rows))
+		puts("nothing to clear: only a vpls or an ipls has a MAC table");
 }
 
 void print_pws(const json_t *rows, bool detailed)
@@ -148,7 +200,7 @@ void print_pws(const json_t *rows, bool detailed)
 	json_t *row;
 
 	if (detailed) {
-		print_fields(json_array_get(rows, 0));
+		print_in_full(rows);
 		return;
 	}
 	print_table(pw_columns, rows);

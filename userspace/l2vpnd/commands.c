@@ -2,12 +2,12 @@
 /* What l2vpnctl can ask for. */
 
 #include "l2vpnd/daemon.h"
-#include "service/service.h"
+#include "service/ipls.h"
 
-typedef json_t *service_view_fn(struct pe *pe, const struct service *service);
+typedef void service_fn(struct service *service, json_t *rows);
 
-static const struct service *named_service(const struct pe *pe,
-					   const char *name, struct buf *error)
+static struct service *named_service(const struct pe *pe, const char *name,
+				     struct buf *error)
 {
 	const char *nearest = NULL;
 	size_t best = SIZE_MAX;
@@ -24,24 +24,36 @@ static const struct service *named_service(const struct pe *pe,
 	return NULL;
 }
 
-/* A row for the service that the request names, or else for each. */
-static json_t *show_each(struct pe *pe, json_t *request, service_view_fn *view,
-			 struct buf *error)
+/* The rows of the service that the request names, or else of each. */
+static json_t *for_each(struct pe *pe, json_t *request, service_fn *fn,
+			struct buf *error)
 {
 	const char *name =
 		json_string_value(json_object_get(request, "service"));
-	const struct service *service;
+	struct service *service = name ? named_service(pe, name, error) : NULL;
 	json_t *rows;
 
-	if (name) {
-		service = named_service(pe, name, error);
-		return service ? json_pack("[o]", view(pe, service)) : NULL;
-	}
+	if (name && !service)
+		return NULL;
 	rows = json_array();
-	array_for_each(config, &pe->config->services)
-		json_array_append_new(
-			rows, view(pe, service_find(pe, &config->name)));
+	if (service)
+		fn(service, rows);
+	else
+		array_for_each(config, &pe->config->services)
+			fn(service_find(pe, &config->name), rows);
 	return rows;
+}
+
+static void clear_macs(struct service *service, json_t *rows)
+{
+	if (!service->lan)
+		return;
+	if (service->lan->ipls)
+		discovery_clear(service->lan->ipls);
+	else
+		vpls_clear(service);
+	json_array_append_new(rows,
+			      json_pack("{s:s}", "service", service->name.s));
 }
 
 static json_t *show_config(const struct config *config)
@@ -77,9 +89,13 @@ json_t *command_run(struct daemon *daemon, json_t *request,
 	if (!strcmp(command, "summary"))
 		return view_summary(daemon);
 	if (!strcmp(command, "show services"))
-		return show_each(pe, request, view_service, error);
+		return for_each(pe, request, view_service, error);
 	if (!strcmp(command, "show pw"))
-		return show_each(pe, request, view_pw, error);
+		return for_each(pe, request, view_pws, error);
+	if (!strcmp(command, "show macs"))
+		return for_each(pe, request, view_macs, error);
+	if (!strcmp(command, "clear macs"))
+		return for_each(pe, request, clear_macs, error);
 
 	buf_printf(error, "this l2vpnd, version " L2VPN_VERSION
 			  ", does not know that command");

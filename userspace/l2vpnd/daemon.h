@@ -55,8 +55,12 @@ void reload_free(struct daemon *daemon);
 struct service;
 json_t *view_summary(struct daemon *daemon);
 json_t *view_ldp(struct pe *pe);
-json_t *view_service(struct pe *pe, const struct service *service);
-json_t *view_pw(struct pe *pe, const struct service *service);
+/* These append a service's rows. */
+void view_service(struct service *service, json_t *rows);
+void view_pws(struct service *service, json_t *rows);
+void view_macs(struct service *service, json_t *rows);
+json_t *view_alarm_event(const char *service, const char *name,
+			 const char *detail);
 json_t *view_pw_event(const struct pseudowire *pw);
 json_t *view_session_event(const struct addr *lsr_id, bool up, const char *why);
 

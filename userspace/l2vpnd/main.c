@@ -49,6 +49,15 @@ static void on_session_changed(struct pe_user *user, const struct addr *lsr_id,
 			  view_session_event(lsr_id, up, why));
 }
 
+static void on_alarm(struct pe_user *user, const char *service,
+		     const char *name, const char *detail)
+{
+	struct daemon *daemon = container_of(user, struct daemon, from_pe);
+
+	control_broadcast(daemon->control, "alarm",
+			  view_alarm_event(service, name, detail));
+}
+
 static void on_signal(evutil_socket_t number, short what, void *data)
 {
 	struct daemon *daemon = data;
@@ -61,7 +70,7 @@ static void on_signal(evutil_socket_t number, short what, void *data)
 
 static void on_netlink(evutil_socket_t fd, short what, void *daemon)
 {
-	pe_poll(((struct daemon *)daemon)->pe);
+	pe_poll_all(((struct daemon *)daemon)->pe);
 }
 
 /* It only has to end the loop's turn. */
@@ -101,7 +110,8 @@ static void run(struct daemon *daemon, bool kernel)
 	for (size_t i = 0; i < ARRAY_SIZE(events); i++)
 		event_add(events[i], NULL);
 
-	daemon->from_pe = (struct pe_user){ on_pw_changed, on_session_changed };
+	daemon->from_pe =
+		(struct pe_user){ on_pw_changed, on_session_changed, on_alarm };
 	daemon->pe = pe_new(daemon->dp, kernel, ldp_sockets_io(daemon->sockets),
 			    &daemon->from_pe, monotonic_now);
 	ldp_sockets_deliver_to(daemon->sockets, daemon->pe->ldp);

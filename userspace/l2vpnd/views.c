@@ -2,7 +2,7 @@
 /* The daemon's state as JSON. Fields may be added, but never changed. */
 
 #include "l2vpnd/daemon.h"
-#include "service/pseudowire.h"
+#include "service/ipls.h"
 #include "service/tunnel.h"
 
 static void set(json_t *object, const char *key, json_t *value)
@@ -59,32 +59,32 @@ static json_t *drops_of(struct pe *pe, int ifindex)
 	return drops;
 }
 
-static void add_state(json_t *row, const struct pseudowire *pw)
+static void add_state(json_t *row, enum reason reason, const char *detail)
 {
-	enum reason reason = pw_verdict(pw, false);
-
 	set(row, "state", json_string(reason ? "down" : "up"));
 	set(row, "reason", text_value(reason_name(reason)));
-	set(row, "detail", text_value(pw_explain(pw).s));
+	set(row, "detail", text_value(detail));
 }
 
 json_t *view_pw_event(const struct pseudowire *pw)
 {
-	const struct peer_config *configured = pw->service->config->peers.items;
+	const struct peer_config *configured = pw_peer(pw);
 	json_t *row = json_object();
 
 	set(row, "service", json_string(pw->service->name.s));
 	set(row, "peer",
 	    addr_value(configured ? &configured->address : &pw->signal.peer));
-	add_state(row, pw);
+	add_state(row, pw_verdict(pw, false), pw_explain(pw).s);
 	return row;
 }
 
 static void add_name(json_t *row, const struct pseudowire *pw)
 {
 	const struct service_config *config = pw->service->config;
-	struct pw_name name = pw->protocol ? *pw->signal.name :
-					     config_pw_name(config);
+	struct pw_name name = pw->protocol ?
+				      *pw->signal.name :
+				      config_peer_name(pw->service->pe->config,
+						       config, pw_peer(pw));
 
 	set(row, "signaling",
 	    json_string(config_signaling_name(config->signaling)));
@@ -97,6 +97,7 @@ static void add_name(json_t *row, const struct pseudowire *pw)
 	set(row, "taii", ai_value(&name.taii, pw_aii_format));
 	set(row, "pw_type", json_string(pw_type_name(name.type)));
 	set(row, "group_id", number(config->group_id));
+	set(row, "spoke", json_boolean(pw_peer(pw) && pw_peer(pw)->spoke));
 }
 
 static void add_agreement(json_t *row, const struct pseudowire *pw)
@@ -150,9 +151,11 @@ static json_t *paths_of(const struct pe *pe, const struct tunnel *tunnel)
 	return rows;
 }
 
-json_t *view_pw(struct pe *pe, const struct service *service)
+static json_t *view_pw(const struct pseudowire *pw)
 {
-	const struct pseudowire *pw = service->pw;
+	const struct service *service = pw->service;
+	bool own_label = service->config->type != SERVICE_IPLS;
+	struct pe *pe = service->pe;
 	json_t *row = view_pw_event(pw);
 	struct pw_counters counters = {};
 
@@ -166,31 +169,119 @@ json_t *view_pw(struct pe *pe, const struct service *service)
 
 	if (pw->installed)
 		dataplane_get_counters(pe->dp, pw->id, &counters);
-	set(row, "rx_packets", number(counters.rx_packets));
-	set(row, "rx_bytes", number(counters.rx_bytes));
+	set(row, "rx_packets", number_if(own_label, counters.rx_packets));
+	set(row, "rx_bytes", number_if(own_label, counters.rx_bytes));
 	set(row, "tx_packets", number(counters.tx_packets));
 	set(row, "tx_bytes", number(counters.tx_bytes));
 	return row;
 }
 
-json_t *view_service(struct pe *pe, const struct service *service)
+void view_pws(struct service *service, json_t *rows)
 {
+	list_for_each(struct pseudowire, pw, &service->pws, of_service)
+		json_array_append_new(rows, view_pw(pw));
+}
+
+static void add_lan(json_t *row, const struct service *service,
+		    json_t *warnings)
+{
+	const struct ipls *ipls = service->lan->ipls;
+	struct lan_counters counters = {};
+	json_t *alarms;
+
+	array_for_each(circuit, &service->circuits)
+		if (circuit->trouble.fault)
+			json_array_append_new(
+				warnings,
+				text_value(circuit_explain(circuit).s));
+	if (service->ifindex)
+		dataplane_get_lan(service->pe->dp, service->ifindex, &counters);
+	if (!ipls) {
+		set(row, "macs", number(counters.learned));
+		if (counters.learned >= service->config->mac_limit)
+			json_array_append_new(
+				warnings,
+				json_string(
+					"'mac-limit' is reached, and no more is learned"));
+		return;
+	}
+
+	set(row, "macs", number(ipls->discovered + ipls->remote));
+	set(row, "rx_packets", number(counters.rx_packets));
+	set(row, "rx_bytes", number(counters.rx_bytes));
+	alarms = json_object();
+	for (int alarm = 0; alarm < N_ALARMS; alarm++)
+		add_counter(alarms, alarm_name(alarm),
+			    ipls->alarms[alarm].count);
+	set(row, "alarms", alarms);
+}
+
+void view_service(struct service *service, json_t *rows)
+{
+	json_t *row = json_object(), *attachments = json_array(),
+	       *warnings = json_array();
 	const struct service_config *config = service->config;
-	json_t *row = json_object(), *attachments = json_array();
+	struct text detail;
+	enum reason reason = service_verdict(service, &detail);
 
 	array_for_each(attachment, &config->attachments)
 		json_array_append_new(
 			attachments,
 			json_string(config_attachment_text(attachment).s));
-
 	set(row, "name", json_string(config->name.s));
 	set(row, "type", json_string(config_service_type_name(config->type)));
-	add_state(row, service->pw);
+	add_state(row, reason, detail.s);
 	set(row, "description", text_value(config->description));
 	set(row, "attachments", attachments);
 	set(row, "mtu", number(config->mtu));
 	set(row, "drops",
-	    service->ifindex ? drops_of(pe, service->ifindex) : json_object());
+	    service->ifindex ? drops_of(service->pe, service->ifindex) :
+			       json_object());
+	if (service->lan)
+		add_lan(row, service, warnings);
+	set(row, "warnings", warnings);
+	json_array_append_new(rows, row);
+}
+
+static void add_mac(void *rows, const struct service *service,
+		    const struct mac_info *info)
+{
+	json_t *row = json_object(), *addresses = json_array();
+
+	for (size_t i = 0; i < info->count; i++)
+		json_array_append_new(addresses,
+				      addr_value(&info->addresses[i]));
+	set(row, "service", json_string(service->name.s));
+	set(row, "mac", json_string(mac_text(&info->mac).s));
+	set(row, "addresses", addresses);
+	set(row, "peer", info->pw ? addr_value(&info->pw->address) : NULL);
+	set(row, "attachment",
+	    info->port ?
+		    text_value(link_name(&service->pe->links, info->port)) :
+		    NULL);
+	set(row, "origin", json_string(info->origin));
+	set(row, "age", number_if(info->age != UINT32_MAX, info->age));
+	set(row, "label", number_if(info->label != LABEL_NONE, info->label));
+	json_array_append_new(rows, row);
+}
+
+void view_macs(struct service *service, json_t *rows)
+{
+	if (service->lan && service->lan->ipls)
+		ipls_for_each_mac(service, add_mac, rows);
+	else if (service->lan)
+		vpls_for_each_mac(service, add_mac, rows);
+}
+
+json_t *view_alarm_event(const char *service, const char *name,
+			 const char *detail)
+{
+	json_t *row = json_object();
+
+	set(row, "service", json_string(service));
+	set(row, "state", json_string("raised"));
+	set(row, "reason", json_string(name));
+	set(row, "detail", text_value(detail));
 	return row;
 }
 

@@ -12,6 +12,15 @@ void list_add(struct list *list, struct list_node *node)
 	list->ring.prev = node;
 }
 
+void list_move_first(struct list *list, struct list_node *node)
+{
+	list_del(node);
+	node->prev = &list->ring;
+	node->next = list->ring.next ? list->ring.next : &list->ring;
+	node->next->prev = node;
+	list->ring.next = node;
+}
+
 void list_del(struct list_node *node)
 {
 	if (!node->next)

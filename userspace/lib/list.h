@@ -21,6 +21,8 @@ struct list {
 
 /* Appends @node, unless it is on a list. */
 void list_add(struct list *list, struct list_node *node);
+/* Moves @node to the front. */
+void list_move_first(struct list *list, struct list_node *node);
 void list_del(struct list_node *node);
 
 /* The entry after @node, or the first if that is NULL. NULL at the end. */

@@ -10,8 +10,8 @@
 
 #include <assert.h>
 
-#include "lib/addr.h"
 #include "lib/label.h"
+#include "lib/mac.h"
 #include "lib/pw_name.h"
 
 /* RFC 4446, section 3.5 */
@@ -28,6 +28,10 @@ enum pw_status {
 struct pw_offer {
 	uint32_t group;
 	uint32_t mtu;
+	/* For the multicast pseudowire of an IPLS: the label that it shares with
+	 * those to other peers, or LABEL_NONE while there is none. Otherwise 0.
+	 */
+	uint32_t bundle;
 	bool control_word, needs_control_word;
 	bool sequencing;
 	bool flow_label_tx, flow_label_rx;
@@ -63,6 +67,8 @@ struct pw_agreement {
 	uint32_t code; /* the protocol's own, for a refusal */
 	uint32_t local_label, remote_label; /* or LABEL_NONE */
 	uint32_t epoch; /* changes whenever the peer gives its label afresh */
+	uint32_t bundle; /* not 0 while it takes unicast labels; new each time */
+	uint32_t peer_id; /* the same for all addresses of one router, or 0 */
 	uint32_t remote_status;
 	uint16_t remote_type, remote_mtu, requested_vlan;
 	bool control_word, remote_control_word;
@@ -95,6 +101,12 @@ enum pw_admission {
 	PW_BOUND_TO_OTHER_AC,
 };
 
+enum ce_admission {
+	CE_ADMIT,
+	CE_WRONG_FAMILY,
+	CE_NOT_NOW, /* a duplicate, or one too many */
+};
+
 /* Upwards, from a protocol to the services. */
 struct signaling_user {
 	/* It must not call back into the protocol. */
@@ -103,6 +115,26 @@ struct signaling_user {
 	enum pw_admission (*admit)(struct signaling_user *user,
 				   const struct addr *peer,
 				   const struct pw_name *name);
+
+	/* With no addresses: all that are not behind this pseudowire. */
+	void (*macs_withdrawn)(struct signaling_user *user,
+			       struct pw_signal *signal, const struct mac *macs,
+			       size_t count);
+
+	/* These are for bundles, and must not call back. LABEL_NONE withdraws
+	 * all, and an update with it does not say which it is about.
+	 */
+	enum ce_admission (*ce_offered)(struct signaling_user *user,
+					struct pw_signal *signal,
+					const struct ce_binding *ce);
+	void (*ce_updated)(struct signaling_user *user,
+			   struct pw_signal *signal,
+			   const struct ce_binding *ce);
+	void (*ce_withdrawn)(struct signaling_user *user,
+			     struct pw_signal *signal, uint32_t label);
+	void (*ce_refused)(struct signaling_user *user,
+			   struct pw_signal *signal, uint32_t label,
+			   bool for_now, const char *why);
 };
 
 /* Embedded in each protocol's instance. */
@@ -116,6 +148,15 @@ struct signaling_protocol {
 	/* The details of PW_NO_SESSION, PW_REFUSED and PW_RELEASED. */
 	struct text (*explain)(struct signaling_protocol *protocol,
 			       const struct pw_signal *signal);
+
+	/* These are messages, and are lost if the peer cannot take them now. A
+	 * protocol may lack them.
+	 */
+	void (*withdraw_macs)(struct pw_signal *signal, const struct mac *macs,
+			      size_t count);
+	void (*offer_ce)(struct pw_signal *signal, const struct ce_binding *ce,
+			 bool update);
+	void (*withdraw_ce)(struct pw_signal *signal, uint32_t label);
 };
 
 /* Static pseudowires: both ends are taken to be configured alike. */

@@ -1,195 +1,108 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Brings a service's links in line with its configuration.
  *
- * Each pass looks at the links as they are and makes at most one request. The
- * events of that request then lead to the next pass. What the operator does to
- * a link that we have set up once, such as taking it down, is left alone.
+ * Each pass looks at the links as they are and makes one change. The events of
+ * that request then lead to the next pass. What the operator does to a link
+ * that we have set up once, such as taking it down, is left alone.
  */
 
-#include <stdio.h>
+#include "service/lan.h"
 
-#include "service/pseudowire.h"
+/* More than it takes to build a device or a circuit. */
+#define PASSES_MAX 8
 
-/* A pass returns a fault, or this after a request that worked. */
-#define AGAIN ((enum reason) - 1)
-
-/* More than it takes to build everything. */
-#define PASSES_MAX 12
-
-static enum reason refuse(struct service *service, enum reason fault,
-			  const char *why)
+static enum reason error_of(const struct service *service,
+			    const struct trouble *trouble)
 {
-	if (!service->error || strcmp(service->error, why) != 0) {
+	return trouble == &service->device ? REASON_DEVICE_ERROR :
+					     REASON_AC_ERROR;
+}
+
+enum reason trouble_refuse(struct service *service, struct trouble *trouble,
+			   enum reason fault, const char *why)
+{
+	if (!trouble->error || strcmp(trouble->error, why) != 0) {
 		pe_fail(service->pe, service->name.s, why);
-		free(service->error);
-		service->error = xstrdup(why);
+		free(trouble->error);
+		trouble->error = xstrdup(why);
 	}
 	return fault;
 }
 
-static enum reason outcome(struct service *service, int err, enum reason fault,
-			   const char *action, const char *name)
+static enum reason rest(struct service *service, struct trouble *trouble,
+			const char *why)
+{
+	trouble->resting = true;
+	pe_retry_later(service->pe);
+	return trouble_refuse(service, trouble, error_of(service, trouble),
+			      why);
+}
+
+enum reason trouble_outcome(struct service *service, struct trouble *trouble,
+			    int err, const char *action, const char *name)
 {
 	if (!err)
-		return AGAIN;
-	service->resting = true;
-	pe_retry_later(service->pe);
-	return refuse(service, fault,
-		      textf("cannot %s %s: %s", action, name,
-			    dataplane_error(service->pe->dp))
-			      .s);
+		return PASS_AGAIN;
+	return rest(service, trouble,
+		    textf("cannot %s %s: %s", action, name,
+			  dataplane_error(service->pe->dp))
+			    .s);
+}
+
+static enum reason outcome(struct service *service, int err, const char *action)
+{
+	return trouble_outcome(service, &service->device, err, action,
+			       service->name.s);
 }
 
 static enum reason device_pass(struct service *service)
 {
 	const struct link *device =
 		link_by_name(&service->pe->links, &service->name);
+	const struct service_config *config = service->config;
 	struct dataplane *dp = service->pe->dp;
-	uint32_t mtu = service->config->mtu;
-	const char *name = service->name.s;
 	int known = service->ifindex;
+	enum reason fault;
 
 	service->ifindex = 0;
 	if (!device)
-		return outcome(service, dataplane_add_service(dp, name, mtu),
-			       REASON_DEVICE_ERROR, "create", name);
-	if (device->info.kind != LINK_SERVICE)
-		return refuse(
-			service, REASON_DEVICE_ERROR,
-			textf("another kind of interface is called %s", name).s);
+		return outcome(service,
+			       dataplane_add_service(dp, service->name.s,
+						     config->type, config->mtu),
+			       "create");
+	if (device->info.kind == LINK_SERVICE &&
+	    device->info.type != config->type && device->info.owned)
+		return outcome(service,
+			       dataplane_del_link(dp, device->info.ifindex),
+			       "replace");
+	if (device->info.kind != LINK_SERVICE ||
+	    device->info.type != config->type)
+		return trouble_refuse(
+			service, &service->device, REASON_DEVICE_ERROR,
+			textf("another kind of interface is called %s",
+			      service->name.s)
+				.s);
 
 	service->ifindex = device->info.ifindex;
 	if (known != service->ifindex && !device->info.up)
 		return outcome(service, dataplane_set_up(dp, service->ifindex),
-			       REASON_DEVICE_ERROR, "set up", name);
-	if (device->info.mtu != mtu)
+			       "set up");
+	if (device->info.mtu != config->mtu)
 		return outcome(service,
-			       dataplane_set_mtu(dp, service->ifindex, mtu),
-			       REASON_DEVICE_ERROR, "set the MTU of", name);
-	return device->info.up ? REASON_NONE : REASON_DEVICE_DOWN;
+			       dataplane_set_mtu(dp, service->ifindex,
+						 config->mtu),
+			       "set the MTU of");
+	fault = circuits_detach(service, false);
+	if (!fault && service->lan)
+		fault = lan_pass(service);
+	return fault || device->info.up ? fault : REASON_DEVICE_DOWN;
 }
 
-struct link *device_wanted_circuit(const struct service *service)
+/* Of @circuit, or with NULL of the device. */
+static enum reason find_fault(struct service *service, struct circuit *circuit,
+			      struct trouble *trouble)
 {
-	const struct attachment_config *attachment =
-		service->config->attachments.items;
-	const struct links *links = &service->pe->links;
-	struct link *port =
-		attachment ? link_by_name(links, &attachment->port) : NULL;
-
-	if (!port || !attachment->vlan)
-		return port;
-	return link_by_vlan(links, &(struct vlan_key){ port->info.ifindex,
-						       attachment->vlan });
-}
-
-static enum reason create_vlan(struct service *service, const struct link *port)
-{
-	const struct attachment_config *attachment =
-		service->config->attachments.items;
-	struct vlan_key vlan = { port->info.ifindex, attachment->vlan };
-	struct ifname name = {};
-
-	/* A port with a long name goes by its index. */
-	if (snprintf(name.s, sizeof(name.s), "%s.%u", port->info.name.s,
-		     vlan.id) >= IF_NAMESIZE ||
-	    link_by_name(&service->pe->links, &name))
-		snprintf(name.s, sizeof(name.s), "%x.%u", vlan.parent, vlan.id);
-	return outcome(service,
-		       dataplane_add_vlan(service->pe->dp, name.s, &vlan),
-		       REASON_AC_ERROR, "create", name.s);
-}
-
-/* Whether @circuit may be taken from the master that it has. */
-static bool is_available(const struct pe *pe, const struct link *circuit)
-{
-	const struct link *master =
-		link_by_index(&pe->links, circuit->info.master);
-	const struct service *other =
-		master ? service_find(pe, &master->info.name) : NULL;
-
-	if (!master)
-		return true;
-	if (!circuit->info.attached)
-		return false;
-	return other ? device_wanted_circuit(other) != circuit :
-		       master->info.owned;
-}
-
-static enum reason attach(struct service *service, const struct link *circuit)
-{
-	struct pe *pe = service->pe;
-	const char *name = circuit->info.name.s;
-
-	if (!is_available(pe, circuit))
-		return refuse(service, REASON_AC_ERROR,
-			      textf("%s is enslaved to %s", name,
-				    link_name(&pe->links, circuit->info.master))
-				      .s);
-	return outcome(service,
-		       dataplane_set_master(pe->dp, circuit->info.ifindex,
-					    service->ifindex),
-		       REASON_AC_ERROR, "attach", name);
-}
-
-static enum reason circuit_pass(struct service *service)
-{
-	const struct attachment_config *attachment =
-		service->config->attachments.items;
-	struct pe *pe = service->pe;
-	const struct link *attached =
-		link_by_master(&pe->links, service->ifindex);
-	const struct link *circuit = device_wanted_circuit(service);
-	const struct link *port;
-
-	/* Without attachments the operator may enslave one by hand. */
-	if (attached && attached != circuit &&
-	    (attachment || attached->info.ifindex == service->circuit))
-		return outcome(
-			service,
-			dataplane_set_master(pe->dp, attached->info.ifindex, 0),
-			REASON_AC_ERROR, "detach", attached->info.name.s);
-	if (!attached)
-		service->circuit = 0;
-	if (!attachment)
-		return attached && !link_works(attached) ? REASON_AC_DOWN :
-							   REASON_NONE;
-
-	port = link_by_name(&pe->links, &attachment->port);
-	if (!port)
-		return REASON_AC_MISSING;
-	if (attachment->vlan && service->parent != port->info.ifindex) {
-		service->parent = port->info.ifindex;
-		if (!port->info.up)
-			return outcome(
-				service,
-				dataplane_set_up(pe->dp, service->parent),
-				REASON_AC_ERROR, "set up", port->info.name.s);
-	}
-	/* A VLAN cannot come up before its port. */
-	if (!circuit)
-		return port->info.up ? create_vlan(service, port) :
-				       REASON_AC_DOWN;
-	if (!attached)
-		return attach(service, circuit);
-
-	if (service->circuit != circuit->info.ifindex &&
-	    (port == circuit || port->info.up)) {
-		service->circuit = circuit->info.ifindex;
-		if (!circuit->info.up)
-			return outcome(service,
-				       dataplane_set_up(pe->dp,
-							service->circuit),
-				       REASON_AC_ERROR, "set up",
-				       circuit->info.name.s);
-	}
-	return link_works(port) && link_works(circuit) ? REASON_NONE :
-							 REASON_AC_DOWN;
-}
-
-static enum reason find_fault(struct service *service)
-{
-	enum reason device, circuit;
+	enum reason fault;
 
 	for (int pass = 0; pass < PASSES_MAX; pass++) {
 		if (!pe_has_module(service->pe)) {
@@ -197,43 +110,60 @@ static enum reason find_fault(struct service *service)
 			return service->pe->kernel ? REASON_NO_MODULE :
 						     REASON_NO_KERNEL;
 		}
-		if (service->resting)
-			return service->fault;
-
-		device = device_pass(service);
-		if (device == REASON_DEVICE_ERROR)
-			return device;
-		circuit = device == AGAIN ? AGAIN : circuit_pass(service);
-		if (circuit != AGAIN)
-			return device ? device : circuit;
+		if (trouble->resting)
+			return trouble->fault;
+		fault = circuit ? circuit_pass(circuit) : device_pass(service);
+		if (fault != PASS_AGAIN)
+			return fault;
 		pe_poll(service->pe);
+		if (circuit &&
+		    !link_by_index(&service->pe->links, service->ifindex))
+			return REASON_NONE;
 	}
-	service->resting = true;
-	pe_retry_later(service->pe);
-	return refuse(service, REASON_DEVICE_ERROR,
-		      "something else keeps changing its interfaces");
+	return rest(service, trouble,
+		    "something else keeps changing its interfaces");
+}
+
+static void set_fault(struct service *service, struct trouble *trouble,
+		      enum reason fault)
+{
+	trouble->fault = fault;
+	if (fault != error_of(service, trouble)) {
+		free(trouble->error);
+		trouble->error = NULL;
+	}
+}
+
+/* A wire goes down with its circuit, also one that was enslaved by hand. */
+static enum reason wire_fault(const struct service *service)
+{
+	const struct link *attached =
+		link_by_master(&service->pe->links, service->ifindex);
+
+	if (service->circuits.count)
+		return service->circuits.items->trouble.fault;
+	return attached && !link_works(attached) ? REASON_AC_DOWN : REASON_NONE;
 }
 
 void device_sync(struct service *service)
 {
-	service->fault = find_fault(service);
-	if (service->fault != REASON_DEVICE_ERROR &&
-	    service->fault != REASON_AC_ERROR) {
-		free(service->error);
-		service->error = NULL;
-	}
+	/* What changes from here on, even by our own requests, marks it again. */
 	list_del(&service->dirty);
-	pw_touch(service->pw);
-}
+	set_fault(service, &service->device,
+		  find_fault(service, NULL, &service->device));
+	array_for_each(circuit, &service->circuits)
+		set_fault(service, &circuit->trouble,
+			  service->ifindex ? find_fault(service, circuit,
+							&circuit->trouble) :
+					     REASON_NONE);
 
-void device_release(struct service *service)
-{
-	struct pe *pe = service->pe;
-	const struct link *device = link_by_index(&pe->links, service->ifindex);
-
-	/* A device of our own lets go when it is swept. */
-	if (device && !device->info.owned && service->circuit)
-		dataplane_set_master(pe->dp, service->circuit, 0);
+	service->fault = service->device.fault;
+	if (!service->fault && !service->lan)
+		service->fault = wire_fault(service);
+	if (service->model->links_synced)
+		service->model->links_synced(service);
+	list_for_each(struct pseudowire, pw, &service->pws, of_service)
+		pw_touch(pw);
 }
 
 void device_sweep(struct pe *pe, struct link *link)
@@ -248,32 +178,19 @@ void device_sweep(struct pe *pe, struct link *link)
 
 struct text device_explain(const struct service *service)
 {
-	const struct link *circuit =
-		link_by_master(&service->pe->links, service->ifindex);
-	const struct attachment_config *attachment =
-		service->config->attachments.items;
-	const struct link *port = attachment ? link_by_name(&service->pe->links,
-							    &attachment->port) :
-					       NULL;
-
-	switch (service->fault) {
+	switch (service->device.fault) {
 	case REASON_NO_KERNEL:
 		return textf("the daemon runs with --no-kernel");
 	case REASON_NO_MODULE:
 		return textf("the l2vpn module is not loaded");
 	case REASON_DEVICE_DOWN:
 		return textf("%s is set down", service->name.s);
-	case REASON_AC_MISSING:
-		return textf("there is no interface %s",
-			     attachment ? attachment->port.s : "?");
-	case REASON_AC_DOWN:
-		if (port && !link_works(port))
-			circuit = port;
-		return textf("%s %s",
-			     circuit ? circuit->info.name.s : "the circuit",
-			     circuit && circuit->info.up ? "has no carrier" :
-							   "is set down");
+	case REASON_DEVICE_ERROR:
+		return textf("%s", service->device.error);
 	default:
-		return textf("%s", service->error ? service->error : "");
+		return service->circuits.count ?
+			       circuit_explain(service->circuits.items) :
+			       link_explain_down(link_by_master(
+				       &service->pe->links, service->ifindex));
 	}
 }

@@ -2,7 +2,7 @@
 /* What the kernel and the protocols tell us, turned into dirty marks. */
 
 #include "lib/log.h"
-#include "service/pseudowire.h"
+#include "service/ipls.h"
 #include "service/tunnel.h"
 
 #define PE_OF(user, member) container_of(user, struct pe, member)
@@ -101,8 +101,7 @@ static void on_deleted(struct dataplane_user *user, enum dataplane_object kind,
 {
 	struct pe *pe = PE_OF(user, from_kernel);
 	struct link *link = link_by_index(&pe->links, (int)id);
-	struct pseudowire *pw =
-		hash_find(&pe->pws, &id, sizeof(id), struct pseudowire, hash);
+	struct pseudowire *pw = pw_find(pe, id);
 
 	if (kind == OBJECT_PW && pw && pw->installed) {
 		pw->doubtful = true;
@@ -118,6 +117,34 @@ static void on_deleted(struct dataplane_user *user, enum dataplane_object kind,
 			}
 		}
 	}
+}
+
+/* The LAN whose device has @ifindex, or NULL. */
+static struct service *lan_at(struct dataplane_user *user, int ifindex)
+{
+	struct service *service =
+		service_of_device(PE_OF(user, from_kernel), ifindex);
+
+	return service && service->lan && service->ifindex == ifindex ?
+		       service :
+		       NULL;
+}
+
+static void on_ce_seen(struct dataplane_user *user, const struct sighting *seen)
+{
+	const struct service *service = lan_at(user, seen->ifindex);
+
+	if (service && service->lan->ipls)
+		discovery_seen(service->lan->ipls, seen);
+}
+
+static void on_macs_lost(struct dataplane_user *user, int ifindex,
+			 const struct mac *macs, size_t count)
+{
+	struct service *service = lan_at(user, ifindex);
+
+	if (service && !service->lan->ipls && count)
+		vpls_withdraw(service, NULL, macs, count);
 }
 
 static void on_labels(struct ldp_user *user, const struct addr *host)
@@ -147,16 +174,54 @@ static void on_session(struct ldp_user *user, const struct addr *lsr_id,
 	pe->user->session_changed(pe->user, lsr_id, up, why);
 }
 
+static struct pseudowire *pw_of(struct pw_signal *signal)
+{
+	return container_of(signal, struct pseudowire, signal);
+}
+
 static void on_signal(struct signaling_user *user, struct pw_signal *signal)
 {
-	pw_touch(container_of(signal, struct pseudowire, signal));
+	pw_touch(pw_of(signal));
 }
 
 static enum pw_admission on_admit(struct signaling_user *user,
 				  const struct addr *peer,
 				  const struct pw_name *name)
 {
-	return vpws_admit(PE_OF(user, from_signaling), peer, name);
+	return services_admit(PE_OF(user, from_signaling), peer, name);
+}
+
+static void on_macs_withdrawn(struct signaling_user *user,
+			      struct pw_signal *signal, const struct mac *macs,
+			      size_t count)
+{
+	if (pw_of(signal)->service->model == &vpls_model)
+		vpls_withdrawn(pw_of(signal), macs, count);
+}
+
+static enum ce_admission on_ce_offered(struct signaling_user *user,
+				       struct pw_signal *signal,
+				       const struct ce_binding *ce)
+{
+	return ipls_offered(pw_of(signal), ce);
+}
+
+static void on_ce_updated(struct signaling_user *user, struct pw_signal *signal,
+			  const struct ce_binding *ce)
+{
+	ipls_updated(pw_of(signal), ce);
+}
+
+static void on_ce_withdrawn(struct signaling_user *user,
+			    struct pw_signal *signal, uint32_t label)
+{
+	ipls_withdrawn(pw_of(signal), label);
+}
+
+static void on_ce_refused(struct signaling_user *user, struct pw_signal *signal,
+			  uint32_t label, bool for_now, const char *why)
+{
+	ipls_refused(pw_of(signal), label, for_now, why);
 }
 
 void pe_events_init(struct pe *pe)
@@ -169,7 +234,17 @@ void pe_events_init(struct pe *pe)
 		.route = on_route,
 		.module = on_module,
 		.deleted = on_deleted,
+		.ce_seen = on_ce_seen,
+		.macs_lost = on_macs_lost,
 	};
 	pe->from_ldp = (struct ldp_user){ on_labels, on_session };
-	pe->from_signaling = (struct signaling_user){ on_signal, on_admit };
+	pe->from_signaling = (struct signaling_user){
+		.changed = on_signal,
+		.admit = on_admit,
+		.macs_withdrawn = on_macs_withdrawn,
+		.ce_offered = on_ce_offered,
+		.ce_updated = on_ce_updated,
+		.ce_withdrawn = on_ce_withdrawn,
+		.ce_refused = on_ce_refused,
+	};
 }

@@ -2,13 +2,50 @@
 
 #include "service/links.h"
 
+/* The links of one master, which we may not have heard of yet. */
+struct master {
+	struct hash_node hash;
+	int ifindex;
+	struct list links;
+};
+
+static struct master *master_find(const struct links *links, int ifindex)
+{
+	return hash_find(&links->masters, &ifindex, sizeof(ifindex),
+			 struct master, hash);
+}
+
+static void master_join(struct links *links, struct link *link)
+{
+	struct master *master = master_find(links, link->info.master);
+
+	if (!master) {
+		master = xzalloc(sizeof(*master));
+		master->ifindex = link->info.master;
+		hash_add(&links->masters, &master->hash, &master->ifindex,
+			 sizeof(int));
+	}
+	list_add(&master->links, &link->of_master);
+}
+
+static void master_leave(struct links *links, struct link *link)
+{
+	struct master *master = master_find(links, link->info.master);
+
+	list_del(&link->of_master);
+	if (list_empty(&master->links)) {
+		hash_del(&links->masters, &master->hash);
+		free(master);
+	}
+}
+
 static void unindex(struct links *links, struct link *link)
 {
 	hash_del(&links->by_name, &link->by_name);
 	if (link->info.kind == LINK_VLAN)
 		hash_del(&links->by_vlan, &link->by_vlan);
 	if (link->info.attached)
-		hash_del(&links->by_master, &link->by_master);
+		master_leave(links, link);
 }
 
 struct link *links_set(struct links *links, const struct link_info *info)
@@ -17,6 +54,8 @@ struct link *links_set(struct links *links, const struct link_info *info)
 
 	if (link) {
 		unindex(links, link);
+		if (link->info.master != info->master)
+			link->taken = link->raised = false;
 	} else {
 		link = xzalloc(sizeof(*link));
 		link->info.ifindex = info->ifindex;
@@ -31,8 +70,7 @@ struct link *links_set(struct links *links, const struct link_info *info)
 		hash_add(&links->by_vlan, &link->by_vlan, &link->info.vlan,
 			 sizeof(info->vlan));
 	if (info->attached)
-		hash_add(&links->by_master, &link->by_master,
-			 &link->info.master, sizeof(int));
+		master_join(links, link);
 	return link;
 }
 
@@ -88,10 +126,18 @@ struct link *link_by_vlan(const struct links *links,
 			 by_vlan);
 }
 
+const struct list *links_attached(const struct links *links, int master)
+{
+	const struct master *found = master_find(links, master);
+	static const struct list none;
+
+	return found ? &found->links : &none;
+}
+
 struct link *link_by_master(const struct links *links, int master)
 {
-	return hash_find(&links->by_master, &master, sizeof(master),
-			 struct link, by_master);
+	return list_first(links_attached(links, master), struct link,
+			  of_master);
 }
 
 const char *link_name(const struct links *links, int ifindex)

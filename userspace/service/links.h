@@ -11,16 +11,19 @@
 
 struct link {
 	struct link_info info;
-	struct hash_node by_index, by_name, by_vlan, by_master;
+	struct hash_node by_index, by_name, by_vlan;
+	struct list_node of_master;
 	struct list_node unused; /* ours, and perhaps wanted no more */
 	ARRAY_OF(struct prefix) addresses;
 	bool core; /* the module accepts MPLS on it */
 	bool core_refused;
+	bool taken; /* a circuit has had it attached to this master */
+	bool raised; /* we have set it up, or found it so */
 	bool stale;
 };
 
 struct links {
-	struct hash by_index, by_name, by_vlan, by_master;
+	struct hash by_index, by_name, by_vlan, masters;
 };
 
 /* Returns the link that now has @info. */
@@ -34,7 +37,8 @@ struct link *link_by_index(const struct links *links, int ifindex);
 struct link *link_by_name(const struct links *links, const struct ifname *name);
 struct link *link_by_vlan(const struct links *links,
 			  const struct vlan_key *vlan);
-/* The link that is attached to a service device. */
+/* The links that are attached to a service device, and the first of them. */
+const struct list *links_attached(const struct links *links, int master);
 struct link *link_by_master(const struct links *links, int master);
 
 /* Its name, or a question mark. */

@@ -4,7 +4,7 @@
 #include "service/pe.h"
 
 #include "lib/log.h"
-#include "service/pseudowire.h"
+#include "service/ipls.h"
 #include "service/tunnel.h"
 
 /* How long work goes on before the sockets get their turn. */
@@ -29,17 +29,21 @@ void pe_poll(struct pe *pe)
 	dataplane_poll(pe->dp, &pe->from_kernel);
 }
 
+void pe_poll_all(struct pe *pe)
+{
+	pe_poll(pe);
+	dataplane_poll_stations(pe->dp, &pe->from_kernel);
+}
+
 static void retry(struct pe *pe)
 {
 	pe->retry_at = NEVER;
 	pe->core_dirty = true;
-	hash_for_each(struct service, service, &pe->services, hash) {
-		if (service->resting)
-			service_touch(service);
-		if (service->pw->resting)
-			pw_touch(service->pw);
-		service->resting = service->pw->resting = false;
-	}
+	hash_for_each(struct service, service, &pe->services, hash)
+		service_wake(service);
+	list_for_each(struct ipls, ipls, &pe->ipls, link)
+		if (ipls->label == LABEL_NONE)
+			ipls_start(ipls->service);
 }
 
 /* Nothing that we believe of the module can be trusted. */
@@ -51,8 +55,11 @@ static void module_sync(struct pe *pe)
 		link->core = false;
 	hash_for_each(struct tunnel, tunnel, &pe->tunnels, hash)
 		tunnel->doubtful = true;
+	hash_for_each(struct pseudowire, pw, &pe->pws, hash)
+		pw->doubtful = true;
 	hash_for_each(struct service, service, &pe->services, hash) {
-		service->pw->doubtful = true;
+		if (service->lan)
+			service->lan->spec.ifindex = 0;
 		service_touch(service);
 	}
 }
@@ -70,7 +77,8 @@ static bool pws_pending(const struct pe *pe)
 {
 	return pe->module_dirty || pe->core_dirty || pe->paths_dirty ||
 	       !list_empty(&pe->dirty_services) ||
-	       !list_empty(&pe->dirty_tunnels) || !list_empty(&pe->dirty_pws);
+	       !list_empty(&pe->dirty_tunnels) || !list_empty(&pe->dirty_pws) ||
+	       !list_empty(&pe->dirty_ces);
 }
 
 /* One piece of what pseudowires wait for, each after all that it reads. */
@@ -88,8 +96,10 @@ static void step(struct pe *pe)
 	else if (!list_empty(&pe->dirty_tunnels))
 		tunnel_sync(
 			list_first(&pe->dirty_tunnels, struct tunnel, dirty));
-	else
+	else if (!list_empty(&pe->dirty_pws))
 		pw_sync(list_first(&pe->dirty_pws, struct pseudowire, dirty));
+	else
+		ce_sync(list_first(&pe->dirty_ces, struct ce, dirty));
 }
 
 static bool chores_pending(const struct pe *pe)
@@ -117,6 +127,7 @@ uint64_t pe_run(struct pe *pe)
 
 	if (pe->retry_at <= pe->now())
 		retry(pe);
+	discovery_run(pe);
 	while ((pws_pending(pe) || chores_pending(pe)) && pe->now() < stop) {
 		if (pws_pending(pe))
 			step(pe);
@@ -127,7 +138,7 @@ uint64_t pe_run(struct pe *pe)
 	deadline = ldp_run(pe->ldp, pws_pending(pe));
 	return pws_pending(pe) || chores_pending(pe) ?
 		       0 :
-		       MIN(deadline, pe->retry_at);
+		       MIN(deadline, MIN(pe->retry_at, pe->discovery_at));
 }
 
 void pe_refresh(struct pe *pe)
@@ -145,8 +156,20 @@ static void review_links(struct pe *pe)
 			list_add(&pe->unused_links, &link->unused);
 }
 
+/* The pseudowires of a LAN are named after our IPv4 transport address. */
+static bool is_readdressed(const struct config *old,
+			   const struct config *config)
+{
+	const struct addr *before =
+		old ? config_transport_address(old, AF_INET) : NULL;
+	const struct addr *now = config_transport_address(config, AF_INET);
+
+	return before && now ? !addr_equal(before, now) : before != now;
+}
+
 const char *pe_configure(struct pe *pe, const struct config *config)
 {
+	bool readdressed = is_readdressed(pe->config, config);
 	uint64_t next_turn = 0;
 
 	pe->failure = (struct text){ "" };
@@ -154,7 +177,7 @@ const char *pe_configure(struct pe *pe, const struct config *config)
 	label_pool_set_range(pe->labels, config->core.label_range.min,
 			     config->core.label_range.max);
 	ldp_configure(pe->ldp, config);
-	services_configure(pe, config);
+	services_configure(pe, config, readdressed);
 	pe_poll(pe);
 	review_links(pe);
 
@@ -181,7 +204,7 @@ struct pe *pe_new(struct dataplane *dp, bool kernel, struct ldp_io *io,
 	pe->kernel = kernel;
 	pe->user = user;
 	pe->now = now;
-	pe->retry_at = NEVER;
+	pe->retry_at = pe->discovery_at = NEVER;
 	pe_events_init(pe);
 	pe->labels = label_pool_new(now);
 	pe->ldp = ldp_new(io, &pe->from_ldp, &pe->from_signaling, pe->labels,
@@ -195,7 +218,7 @@ struct pe *pe_new(struct dataplane *dp, bool kernel, struct ldp_io *io,
 void pe_free(struct pe *pe)
 {
 	pe_poll(pe);
-	services_configure(pe, NULL);
+	services_configure(pe, NULL, false);
 	ldp_stop(pe->ldp);
 	lsps_free(pe);
 	review_links(pe);

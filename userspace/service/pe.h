@@ -19,6 +19,8 @@ struct pe_user {
 	void (*pw_changed)(struct pe_user *user, const struct pseudowire *pw);
 	void (*session_changed)(struct pe_user *user, const struct addr *lsr_id,
 				bool up, const char *why);
+	void (*alarm)(struct pe_user *user, const char *service,
+		      const char *name, const char *detail);
 };
 
 struct pe {
@@ -37,24 +39,27 @@ struct pe {
 	struct links links;
 	struct hash own_addresses; /* those that LDP calls ours */
 	struct hash services; /* by name */
-	struct hash ports; /* the services that use each interface name */
+	struct hash ports; /* the circuits that use each interface name */
 	struct hash forwarders; /* services, by AGI and SAII */
 	struct hash pws; /* by kernel ID */
 	struct hash tunnels;
 	struct hash lsps;
+	struct list ipls; /* the instances */
 	uint32_t last_id; /* for the kernel's objects */
 
 	/* Pending work. */
 	bool module_dirty, core_dirty, paths_dirty;
-	struct list dirty_services, dirty_tunnels, dirty_pws, dirty_lsps;
+	struct list dirty_services, dirty_tunnels, dirty_pws, dirty_ces,
+		dirty_lsps;
 	struct list unused_tunnels, unused_links;
 
 	/* What the kernel refused is tried again then. */
 	uint64_t retry_at;
+	uint64_t discovery_at;
 	struct text failure; /* the first since pe_configure() */
 	struct text mpls_problem; /* why mpls_router cannot be used */
 	uint32_t mpls_labels; /* the highest that it is known to take */
-	uint64_t next_mpls_log;
+	uint64_t next_mpls_log, next_ce_log;
 };
 
 /* With @kernel, clears what an earlier run left in the module. */
@@ -71,6 +76,8 @@ const char *pe_configure(struct pe *pe, const struct config *config);
 
 /* Reads the kernel's events. */
 void pe_poll(struct pe *pe);
+/* The same, and some of those about customers' stations. */
+void pe_poll_all(struct pe *pe);
 /* Does some pending work. Returns when to be called again, at the latest. */
 uint64_t pe_run(struct pe *pe);
 

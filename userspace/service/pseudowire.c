@@ -3,6 +3,7 @@
 #include "service/pseudowire.h"
 
 #include "lib/log.h"
+#include "service/ipls.h"
 #include "service/tunnel.h"
 
 static struct pe *pe_of(const struct pseudowire *pw)
@@ -17,6 +18,7 @@ struct pseudowire *pw_new(struct service *service)
 	pw->service = service;
 	pw->id = ++service->pe->last_id;
 	pw->reason = REASON_DISABLED;
+	list_add(&service->pws, &pw->of_service);
 	hash_add(&service->pe->pws, &pw->hash, &pw->id, sizeof(pw->id));
 	return pw;
 }
@@ -24,8 +26,45 @@ struct pseudowire *pw_new(struct service *service)
 void pw_free(struct pseudowire *pw)
 {
 	list_del(&pw->dirty);
+	list_del(&pw->of_service);
 	hash_del(&pe_of(pw)->pws, &pw->hash);
 	free(pw);
+}
+
+struct pseudowire *pw_find(const struct pe *pe, uint32_t id)
+{
+	return hash_find(&pe->pws, &id, sizeof(id), struct pseudowire, hash);
+}
+
+const struct peer_config *pw_peer(const struct pseudowire *pw)
+{
+	const struct service_config *config = pw->service->config;
+
+	return pw->peer_index < config->peers.count ?
+		       &config->peers.items[pw->peer_index] :
+		       NULL;
+}
+
+bool pw_suits_config(const struct pseudowire *pw)
+{
+	const struct service_config *config = pw->service->config;
+	const struct peer_config *peer = pw_peer(pw);
+
+	return config->enabled && pw->signaling == config->signaling &&
+	       pw->signal.static_local == (peer ? peer->local_label : 0) &&
+	       pw->signal.static_remote == (peer ? peer->remote_label : 0);
+}
+
+/* The peer has no label out for it, and is not about to. */
+bool pw_is_forsaken(const struct pseudowire *pw)
+{
+	return pw->signal.agreed.remote_label == LABEL_NONE &&
+	       pw->signal.agreed.progress != PW_NEGOTIATING;
+}
+
+static const struct ipls *ipls_of(const struct pseudowire *pw)
+{
+	return pw->service->lan ? pw->service->lan->ipls : NULL;
 }
 
 void pw_touch(struct pseudowire *pw)
@@ -55,6 +94,7 @@ static void take_settings(struct pseudowire *pw)
 {
 	const struct service_config *config = pw->service->config;
 
+	pw->signal.description = config->description;
 	pw->signal.offer = (struct pw_offer){
 		.group = config->group_id,
 		.mtu = config_signaled_mtu(config),
@@ -69,6 +109,12 @@ static void take_settings(struct pseudowire *pw)
 		.label_withdraw = config->label_withdraw,
 		.passive = !config->peers.count,
 	};
+	/* One label for all peers means one framing for all. */
+	if (ipls_of(pw)) {
+		pw->signal.offer.bundle = ipls_of(pw)->label;
+		pw->signal.offer.needs_control_word =
+			pw->signal.offer.control_word;
+	}
 	tunnel_join(pw);
 	set_error(pw, NULL);
 	pw_touch(pw);
@@ -113,8 +159,8 @@ void pw_close(struct pseudowire *pw)
 	pw->protocol = NULL;
 	tunnel_leave(pw);
 	free((void *)pw->signal.name);
-	pw->signal =
-		(struct pw_signal){ .description = pw->signal.description };
+	pw->signal = (struct pw_signal){};
+	pw->bundle = 0;
 	pw_touch(pw);
 }
 
@@ -129,13 +175,14 @@ static void make_spec(const struct pseudowire *pw, struct pw_spec *spec)
 	spec->ifindex = pw->service->ifindex;
 	spec->enabled = !pw_verdict(pw, true);
 	/* Bound even while it is down, so that its packets are counted here. */
-	spec->local_label = agreed->local_label;
+	spec->local_label = ipls_of(pw) ? LABEL_NONE : agreed->local_label;
 	spec->remote_label = agreed->remote_label >= LABEL_MIN ?
 				     agreed->remote_label :
 				     LABEL_NONE;
 	spec->tag = pw_tag(pw);
 	spec->ttl = (uint8_t)config->ttl;
 	spec->traffic_class = (uint8_t)config->traffic_class;
+	spec->spoke = pw_peer(pw) && pw_peer(pw)->spoke;
 	spec->ip = config->pw_type == PW_TYPE_IP;
 	spec->control_word = agreed->control_word;
 	spec->sequencing = config->sequencing && agreed->control_word;
@@ -143,26 +190,28 @@ static void make_spec(const struct pseudowire *pw, struct pw_spec *spec)
 	spec->flow_label_rx = agreed->flow_label_rx;
 }
 
-static void program(struct pseudowire *pw)
+/* Returns whether the kernel may have got it anew. */
+static bool program(struct pseudowire *pw)
 {
 	uint32_t epoch = pw->signal.agreed.epoch;
 	struct dataplane *dp = pe_of(pw)->dp;
 	struct pw_spec spec;
+	bool fresh;
 
 	if (!pw->service->ifindex || !pw->tunnel->installed) {
 		uninstall(pw);
 		set_error(pw, NULL);
-		return;
+		return false;
 	}
 	if (pw->resting)
-		return;
+		return false;
 
 	make_spec(pw, &spec);
 	if (pw->spec.ifindex != spec.ifindex)
 		uninstall(pw);
 	if (pw->installed && !pw->doubtful && epoch == pw->epoch &&
 	    same_bytes(&spec, &pw->spec))
-		return;
+		return false;
 
 	if (dataplane_set_pw(dp, &spec, epoch != pw->epoch)) {
 		set_error(pw, textf("the kernel refuses the pseudowire: %s",
@@ -170,20 +219,26 @@ static void program(struct pseudowire *pw)
 				      .s);
 		/* What it had before may have labels that are now another's. */
 		uninstall(pw);
-		return;
+		return false;
 	}
 	set_error(pw, NULL);
 	memcpy(&pw->spec, &spec, sizeof(spec));
 	pw->epoch = epoch;
+	fresh = !pw->installed || pw->doubtful;
 	pw->installed = true;
 	pw->doubtful = false;
+	return fresh;
 }
 
 static void report(struct pseudowire *pw)
 {
 	enum reason reason = pw_verdict(pw, false);
 	struct text warning = pw_mtu_warning(pw);
-	const char *name = pw->service->name.s;
+	struct text who = pw->service->lan ?
+				  textf("%s to %s", pw->service->name.s,
+					addr_text(&pw->address).s) :
+				  textf("%s", pw->service->name.s);
+	const char *name = who.s;
 	struct pe *pe = pe_of(pw);
 
 	if (warning.s[0] && !pw->mtu_warned)
@@ -206,12 +261,14 @@ static void report(struct pseudowire *pw)
 
 void pw_sync(struct pseudowire *pw)
 {
+	const struct service_model *model = pw->service->model;
+	bool fresh = false;
 	uint32_t status;
 
-	vpws_review(pw->service);
+	model->review(pw);
 	list_del(&pw->dirty);
 	if (pw->protocol) {
-		program(pw);
+		fresh = program(pw);
 		status = pw_local_status(pw);
 		if (status != pw->signal.status) {
 			pw->signal.status = status;
@@ -219,4 +276,6 @@ void pw_sync(struct pseudowire *pw)
 		}
 	}
 	report(pw);
+	if (model->pw_synced)
+		model->pw_synced(pw, fresh);
 }

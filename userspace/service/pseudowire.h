@@ -13,9 +13,10 @@
 
 struct pseudowire {
 	struct hash_node hash;
-	struct list_node dirty, of_tunnel;
+	struct list_node dirty, of_service, of_tunnel;
 	struct service *service;
 	uint32_t id;
+	size_t peer_index; /* in the service's configuration */
 
 	/* These are set while it is open. */
 	struct signaling_protocol *protocol;
@@ -33,10 +34,23 @@ struct pseudowire {
 	enum reason reason;
 	uint64_t since;
 	bool reported, mtu_warned;
+
+	/* In a LAN. */
+	struct hash_node by_peer;
+	struct addr address;
+	uint32_t rival_of; /* the router to which no other may forward, or 0 */
+	uint32_t bundle; /* that has been offered our customer edges */
+	struct list ces; /* those behind it */
 };
 
 struct pseudowire *pw_new(struct service *service);
 void pw_free(struct pseudowire *pw);
+struct pseudowire *pw_find(const struct pe *pe, uint32_t id);
+/* NULL for a wire that waits for a caller. */
+const struct peer_config *pw_peer(const struct pseudowire *pw);
+/* These two are for one that is open. The first does not look at its name. */
+bool pw_suits_config(const struct pseudowire *pw);
+bool pw_is_forsaken(const struct pseudowire *pw);
 void pw_open(struct pseudowire *pw, const struct peer_config *peer,
 	     const struct pw_name *name);
 /* The service's settings have changed, but not its peer or its name. */

@@ -1,8 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* A service: its device, its attachment circuit and its pseudowire.
+/* A service: its device, its attachment circuits and its pseudowires.
  *
- * service.c has the life cycle, device.c looks after the links, and vpws.c is
- * the provisioning model, which says what pseudowire there should be.
+ * service.c has the life cycle, and device.c and circuit.c look after the
+ * links. The provisioning model of its type says what pseudowires there should
+ * be.
  */
 #ifndef L2VPN_SERVICE_H
 #define L2VPN_SERVICE_H
@@ -10,51 +11,118 @@
 #include "service/pe.h"
 #include "service/reason.h"
 
-struct service {
-	struct hash_node hash, forwarder;
-	struct list_node dirty, of_port;
-	struct pe *pe;
-	struct ifname name;
-	const struct service_config *config;
-	bool changed, stale; /* during pe_configure() */
-	struct port *port; /* the name that its attachment has */
-	struct buf forwarder_key; /* empty if it is not in pe->forwarders */
-	struct pseudowire *pw;
+struct service;
 
-	/* The links as device_sync() left them. */
-	int ifindex; /* of the device, or 0 */
-	int circuit; /* what we attached last, or 0 */
-	int parent; /* the port that we last set up for a VLAN */
+/* How a device or a circuit stands. */
+struct trouble {
 	enum reason fault;
 	char *error; /* the detail of a fault that ends in _ERROR */
 	bool resting; /* a request failed, and we wait for the retry */
 };
 
+/* One for each of the attachments, in their order. */
+struct circuit {
+	struct list_node of_port;
+	struct service *service;
+	struct port *port; /* the name that its attachment has */
+	uint32_t vlan;
+	struct trouble trouble;
+};
+
+struct service_model {
+	void (*create)(struct service *service);
+	void (*destroy)(struct service *service);
+	/* Closes what the new configuration does not want. @old may be NULL. */
+	void (*prune)(struct service *service,
+		      const struct service_config *old);
+	/* Opens what it does want, once all services are pruned. */
+	void (*start)(struct service *service);
+	enum pw_admission (*admit)(struct service *service,
+				   const struct addr *peer,
+				   const struct pw_name *name);
+	/* Ahead of pw_sync(): it may close the pseudowire, or open it anew. */
+	void (*review)(struct pseudowire *pw);
+
+	/* These two may be NULL. @fresh says that the kernel may have lost it. */
+	void (*pw_synced)(struct pseudowire *pw, bool fresh);
+	void (*links_synced)(struct service *service);
+};
+
+extern const struct service_model vpws_model, vpls_model, ipls_model;
+
+struct service {
+	struct hash_node hash, forwarder;
+	struct list_node dirty;
+	struct pe *pe;
+	struct ifname name;
+	const struct service_config *config;
+	const struct service_model *model;
+	bool changed, stale; /* during pe_configure() */
+
+	struct buf forwarder_key; /* empty if it is not in pe->forwarders */
+	struct list pws;
+	struct lan *lan; /* NULL for a wire */
+
+	/* The links as device_sync() left them. */
+	int ifindex; /* of the device, or 0 */
+	struct trouble device;
+	ARRAY_OF(struct circuit) circuits;
+	enum reason fault; /* that takes its pseudowires down */
+};
+
+/* service.c */
 struct service *service_find(const struct pe *pe, const struct ifname *name);
+struct service *service_of_device(const struct pe *pe, int ifindex);
 void service_touch(struct service *service);
 /* Marks the services to which a link with @info may matter. */
 void services_touch_link(struct pe *pe, const struct link_info *info);
 /* False for a service device or a VLAN that no service names. */
 bool services_want_link(const struct pe *pe, const struct link_info *info);
-/* With NULL, removes them all. */
-void services_configure(struct pe *pe, const struct config *config);
+/* With NULL, removes them all. With @afresh, takes each as changed. */
+void services_configure(struct pe *pe, const struct config *config,
+			bool afresh);
+/* What failed may be tried again. */
+void service_wake(struct service *service);
+enum pw_admission services_admit(struct pe *pe, const struct addr *peer,
+				 const struct pw_name *name);
 
+/* device.c */
 void device_sync(struct service *service);
-/* The link that the configuration asks to have attached, if it exists. */
-struct link *device_wanted_circuit(const struct service *service);
-/* The service is going: gives back what we only borrowed. */
-void device_release(struct service *service);
 /* Deletes @link if it is ours and no service wants it. */
 void device_sweep(struct pe *pe, struct link *link);
 struct text device_explain(const struct service *service);
 
-/* Closes what the new configuration does not want. Then opens what it does. */
-void vpws_prune(struct service *service);
-void vpws_start(struct service *service);
-void vpws_stop(struct service *service);
-/* Lets go of a caller that has left. */
-void vpws_review(struct service *service);
-enum pw_admission vpws_admit(struct pe *pe, const struct addr *peer,
-			     const struct pw_name *name);
+/* One look at a device or a circuit. It returns a fault, or PASS_AGAIN after a
+ * request that worked.
+ */
+#define PASS_AGAIN ((enum reason) - 1)
+/* These record an error, report it if it is new, and return @fault. */
+enum reason trouble_refuse(struct service *service, struct trouble *trouble,
+			   enum reason fault, const char *why);
+/* With no @err, this returns PASS_AGAIN. */
+enum reason trouble_outcome(struct service *service, struct trouble *trouble,
+			    int err, const char *action, const char *name);
+
+/* circuit.c */
+/* Makes the circuits those of the configuration, or with @keep false, none. */
+void circuits_configure(struct service *service, bool keep);
+const struct attachment_config *circuit_config(const struct circuit *circuit);
+/* The link that it stands for, if that exists. */
+struct link *circuit_link(const struct circuit *circuit);
+/* The same, if it is attached. */
+struct link *circuit_attached(const struct circuit *circuit);
+/* The circuit, of any service, that stands for a link; or NULL. */
+struct circuit *circuit_of_link(const struct pe *pe,
+				const struct link_info *info);
+/* Marks the services that have a circuit on the port called @name. */
+void circuits_touch(struct pe *pe, const struct ifname *name);
+enum reason circuit_pass(struct circuit *circuit);
+/* Detaches what should not be attached, or with @all, all that we attached. */
+enum reason circuits_detach(struct service *service, bool all);
+struct text circuit_explain(const struct circuit *circuit);
+struct text link_explain_down(const struct link *link);
+
+/* verdict.c. The first thing that keeps it from serving anybody. */
+enum reason service_verdict(const struct service *service, struct text *detail);
 
 #endif

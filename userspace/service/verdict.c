@@ -3,7 +3,7 @@
 
 #include <net/ethernet.h>
 
-#include "service/pseudowire.h"
+#include "service/lan.h"
 #include "service/tunnel.h"
 
 #define WORD 4 /* a label, a control word or a VLAN tag */
@@ -47,6 +47,8 @@ static enum reason signaling_fault(const struct pseudowire *pw)
 	const struct service_config *config = pw->service->config;
 	const struct pw_agreement *agreed = &pw->signal.agreed;
 
+	if (pw->service->lan && lan_rival(pw))
+		return REASON_DUPLICATE;
 	if (reasons[agreed->progress])
 		return reasons[agreed->progress];
 	if (agreed->remote_mtu != pw->signal.offer.mtu &&
@@ -143,8 +145,11 @@ struct text pw_explain(const struct pseudowire *pw)
 	case REASON_NO_SESSION:
 		return pw->protocol->explain(pw->protocol, signal);
 	case REASON_DUPLICATE:
+		if (pw->service->lan && lan_rival(pw))
+			return textf("%s is the same router",
+				     addr_text(&lan_rival(pw)->address).s);
 		return textf(
-			"another service has the same name at another address of this peer");
+			"its name is taken, towards another address of this peer");
 	case REASON_NO_LOCAL_LABEL:
 		return signal->static_local ?
 			       textf("label %u is in use",
@@ -205,7 +210,8 @@ static uint32_t encapsulated_size(const struct pseudowire *pw)
 struct text pw_mtu_warning(const struct pseudowire *pw)
 {
 	const struct links *links = &pw->service->pe->links;
-	const struct link *link = link_by_master(links, pw->service->ifindex);
+	const struct list *circuits =
+		links_attached(links, pw->service->ifindex);
 	uint32_t mtu = pw->service->config->mtu;
 
 	for (size_t i = 0; pw->tunnel && i < pw->tunnel->paths.count; i++) {
@@ -219,8 +225,37 @@ struct text pw_mtu_warning(const struct pseudowire *pw)
 				path->mtu + overhead, mtu,
 				encapsulated_size(pw) + overhead);
 	}
-	if (link && link->info.mtu < mtu)
-		return textf("%s has an MTU of %u, and the service needs %u",
-			     link->info.name.s, link->info.mtu, mtu);
+	list_for_each(struct link, link, circuits, of_master)
+		if (link->info.mtu < mtu)
+			return textf(
+				"%s has an MTU of %u, and the service needs %u",
+				link->info.name.s, link->info.mtu, mtu);
 	return (struct text){ "" };
+}
+
+enum reason service_verdict(const struct service *service, struct text *detail)
+{
+	const struct pseudowire *first =
+		list_first(&service->pws, struct pseudowire, of_service);
+	size_t working = 0;
+
+	*detail = (struct text){ "" };
+	if (service->lan && service->fault) {
+		*detail = device_explain(service);
+		return service->fault;
+	}
+	array_for_each(circuit, &service->circuits)
+		working += !circuit->trouble.fault;
+	if (service->lan && service->circuits.count && !working) {
+		*detail = circuit_explain(service->circuits.items);
+		return service->circuits.items->trouble.fault;
+	}
+
+	list_for_each(struct pseudowire, pw, &service->pws, of_service)
+		if (!pw_verdict(pw, false))
+			return REASON_NONE;
+	if (!first)
+		return REASON_NONE;
+	*detail = pw_explain(first);
+	return pw_verdict(first, false);
 }

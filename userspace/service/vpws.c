@@ -7,17 +7,9 @@
 
 #include "service/pseudowire.h"
 
-static void forwarder_key(const struct pw_name *name, struct buf *key)
+static struct pseudowire *pw_of(const struct service *service)
 {
-	pw_ai_key(&name->agi, key);
-	pw_ai_key(&name->saii, key);
-}
-
-static void unregister_forwarder(struct service *service)
-{
-	if (service->forwarder_key.len)
-		hash_del(&service->pe->forwarders, &service->forwarder);
-	buf_free(&service->forwarder_key);
+	return list_first(&service->pws, struct pseudowire, of_service);
 }
 
 static bool is_eligible(const struct service_config *config,
@@ -42,80 +34,60 @@ static struct pw_name name_towards(const struct service_config *config,
 	return name;
 }
 
-/* Whether the open pseudowire is still the one that is configured. */
-static bool still_wanted(const struct service *service)
+static void vpws_create(struct service *service)
 {
-	const struct service_config *config = service->config;
-	const struct pseudowire *pw = service->pw;
-	const struct peer_config *peer = config->peers.items;
-	struct pw_name name = name_towards(config, &pw->signal.name->taii);
-
-	return config->enabled && pw->signaling == config->signaling &&
-	       is_eligible(config, &pw->signal.peer) &&
-	       pw_name_equal(&name, pw->signal.name) &&
-	       pw->signal.static_local == (peer ? peer->local_label : 0) &&
-	       pw->signal.static_remote == (peer ? peer->remote_label : 0);
+	pw_new(service);
 }
 
-void vpws_prune(struct service *service)
+static void vpws_destroy(struct service *service)
 {
-	unregister_forwarder(service);
-	if (service->pw->protocol && !still_wanted(service))
-		pw_close(service->pw);
+	pw_close(pw_of(service));
+	pw_free(pw_of(service));
 }
 
-void vpws_start(struct service *service)
+static void vpws_prune(struct service *service,
+		       const struct service_config *old)
+{
+	struct pseudowire *pw = pw_of(service);
+	struct pw_name name;
+
+	if (!pw->protocol)
+		return;
+	name = name_towards(service->config, &pw->signal.name->taii);
+	if (!pw_suits_config(pw) ||
+	    !is_eligible(service->config, &pw->signal.peer) ||
+	    !pw_name_equal(&name, pw->signal.name))
+		pw_close(pw);
+}
+
+static void vpws_start(struct service *service)
 {
 	const struct service_config *config = service->config;
 	struct pw_name name = config_pw_name(config);
-	struct buf *key = &service->forwarder_key;
+	struct pseudowire *pw = pw_of(service);
 
-	if (config->enabled && name.generalized) {
-		forwarder_key(&name, key);
-		hash_add(&service->pe->forwarders, &service->forwarder,
-			 key->data, key->len);
-	}
-	if (service->pw->protocol)
-		pw_reconfigure(service->pw);
+	if (pw->protocol)
+		pw_reconfigure(pw);
 	else if (config->enabled && config->peers.count)
-		pw_open(service->pw, config->peers.items, &name);
+		pw_open(pw, config->peers.items, &name);
 }
 
-void vpws_stop(struct service *service)
+/* Lets go of a caller that has left. */
+static void vpws_review(struct pseudowire *pw)
 {
-	unregister_forwarder(service);
-	pw_close(service->pw);
-}
-
-void vpws_review(struct service *service)
-{
-	const struct pw_agreement *agreed = &service->pw->signal.agreed;
-
-	if (!service->config->peers.count && service->pw->protocol &&
-	    agreed->remote_label == LABEL_NONE &&
-	    agreed->progress != PW_NEGOTIATING)
-		pw_close(service->pw);
+	if (!pw_peer(pw) && pw->protocol && pw_is_forsaken(pw))
+		pw_close(pw);
 }
 
 /* RFC 8077, section 6.2.3; RFC 6074, section 3.1.2 */
-enum pw_admission vpws_admit(struct pe *pe, const struct addr *peer,
-			     const struct pw_name *name)
+static enum pw_admission vpws_admit(struct service *service,
+				    const struct addr *peer,
+				    const struct pw_name *name)
 {
-	const struct service_config *config;
-	struct service *service;
+	const struct service_config *config = service->config;
+	struct pseudowire *pw = pw_of(service);
 	struct pw_name wanted;
-	struct pseudowire *pw;
-	struct buf key = {};
 
-	forwarder_key(name, &key);
-	service = hash_find(&pe->forwarders, key.data, key.len, struct service,
-			    forwarder);
-	buf_free(&key);
-	if (!service)
-		return PW_UNKNOWN_TARGET;
-
-	config = service->config;
-	pw = service->pw;
 	/* A stranger does not get to learn which names exist. */
 	if (!config->peers.count && !is_eligible(config, peer))
 		return PW_UNKNOWN_TARGET;
@@ -136,3 +108,12 @@ enum pw_admission vpws_admit(struct pe *pe, const struct addr *peer,
 		pw_open(pw, &(struct peer_config){ .address = *peer }, &wanted);
 	return PW_ADMIT;
 }
+
+const struct service_model vpws_model = {
+	.create = vpws_create,
+	.destroy = vpws_destroy,
+	.prune = vpws_prune,
+	.start = vpws_start,
+	.admit = vpws_admit,
+	.review = vpws_review,
+};

@@ -230,6 +230,9 @@ bool ldp_pws_use(const struct ldp_session *session, bool generalized);
 void ldp_pws_input(struct ldp_session *session, const struct ldp_msg *msg);
 void ldp_pws_run(struct ldp_session *session, uint64_t *deadline);
 
+/* lan.c */
+void ldp_macs_input(struct ldp_session *session, const struct ldp_msg *msg);
+
 /* show.c */
 struct text ldp_explain_target(const struct ldp *ldp,
 			       const struct ldp_channel *target);

@@ -7,7 +7,8 @@
  * sends whatever brings our half in line, so the order of events is no matter.
  *
  * A label that was withdrawn or released is never advertised again. That way
- * a Label Release always says which advertisement it is about.
+ * a Label Release always says which advertisement it is about. A label that
+ * several peers share cannot change, so that one waits for the release.
  */
 #ifndef L2VPN_LDP_PW_H
 #define L2VPN_LDP_PW_H
@@ -72,6 +73,7 @@ struct ldp_pw {
 	bool offered_no_control_word; /* so the peer's C bit may be our doing */
 	bool requested; /* we owe an answer to request_id */
 	bool owes_release; /* for a Wrong C-Bit withdrawal */
+	uint32_t bundle; /* see lan.c; 0 while it is closed */
 	uint32_t request_id;
 	uint32_t own_request_id; /* while we await a mapping */
 	uint32_t awaited_label; /* withdrawn and not yet released, or LABEL_NONE */
@@ -103,7 +105,21 @@ void ldp_pw_forget_remote(struct ldp_pw *pw);
 void ldp_pw_forget_sent(struct ldp_pw *pw);
 void ldp_pw_join_group(struct ldp_pw *pw);
 
+/* lan.c */
+void ldp_withdraw_macs(struct pw_signal *signal, const struct mac *macs,
+		       size_t count);
+void ldp_offer_ce(struct pw_signal *signal, const struct ce_binding *ce,
+		  bool update);
+void ldp_withdraw_ce(struct pw_signal *signal, uint32_t label);
+/* These do nothing where it does not apply. */
+void ldp_bundle_open(struct ldp_pw *pw);
+void ldp_bundle_close(struct ldp_pw *pw);
+/* Returns whether the message was about an IPLS unicast label. */
+bool ldp_bundle_input(struct ldp_session *session, const struct ldp_msg *msg);
+
 /* pw_output.c */
+/* A message with the FEC of our own mapping. */
+struct ldp_msg ldp_pw_message(const struct ldp_pw *pw, uint16_t type);
 /* Marks @pw dirty after @pause, and returns that time. */
 uint64_t ldp_pw_wake_after(struct ldp_pw *pw, uint64_t pause);
 /* Releases the label that the peer gave last, and forgets its mapping. */

@@ -69,6 +69,7 @@ static void on_withdraw(struct ldp_pw *pw, const struct ldp_msg *msg)
 {
 	if (!pw->remote.valid || !label_matches(msg, pw->remote.label))
 		return;
+	ldp_bundle_close(pw);
 	ldp_pw_forget_remote(pw);
 
 	/* RFC 8077, section 7.2 says not to answer this. But FRR holds back its
@@ -203,6 +204,9 @@ void ldp_pws_input(struct ldp_session *session, const struct ldp_msg *msg)
 {
 	bool notification = msg->type == LDP_MSG_NOTIFICATION;
 
+	if (ldp_bundle_input(session, msg) ||
+	    (notification && msg->status.code == LDP_CE_ADDRESS))
+		return;
 	if (notification && msg->status.code == LDP_NO_ROUTE)
 		on_request_refused(session, msg);
 	else if (notification &&

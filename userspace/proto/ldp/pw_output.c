@@ -34,8 +34,7 @@ uint64_t ldp_pw_wake_after(struct ldp_pw *pw, uint64_t pause)
 	return when;
 }
 
-/* A message with the FEC of our own mapping. */
-static struct ldp_msg message_about(const struct ldp_pw *pw, uint16_t type)
+struct ldp_msg ldp_pw_message(const struct ldp_pw *pw, uint16_t type)
 {
 	return (struct ldp_msg){
 		.type = type,
@@ -50,8 +49,9 @@ static struct ldp_msg message_about(const struct ldp_pw *pw, uint16_t type)
 
 void ldp_pw_release_remote(struct ldp_pw *pw, uint32_t status)
 {
-	struct ldp_msg mapping = message_about(pw, LDP_MSG_MAPPING);
+	struct ldp_msg mapping = ldp_pw_message(pw, LDP_MSG_MAPPING);
 
+	ldp_bundle_close(pw);
 	mapping.id = pw->remote.msg_id;
 	mapping.has |= LDP_TLV_LABEL;
 	mapping.label = pw->remote.label;
@@ -85,7 +85,7 @@ static void send_mapping(struct ldp_pw *pw)
 	pw->offered_no_control_word |= !offer->control_word;
 	ldp_pw_join_group(pw);
 
-	msg = message_about(pw, LDP_MSG_MAPPING);
+	msg = ldp_pw_message(pw, LDP_MSG_MAPPING);
 	msg.has |= LDP_TLV_LABEL | LDP_TLV_PW_PARAMS |
 		   (offer->group ? LDP_TLV_PW_GROUP : 0) |
 		   (offer->status_tlv ? LDP_TLV_PW_STATUS : 0) |
@@ -106,7 +106,7 @@ static void send_mapping(struct ldp_pw *pw)
 /* Sends a status or a withdrawal, for @pw or for its whole group. */
 static void send_change(struct ldp_pw *pw, enum action action, bool group)
 {
-	struct ldp_msg msg = message_about(pw, LDP_MSG_WITHDRAW);
+	struct ldp_msg msg = ldp_pw_message(pw, LDP_MSG_WITHDRAW);
 
 	if (action == SEND_STATUS) {
 		msg.type = LDP_MSG_NOTIFICATION;
@@ -150,7 +150,8 @@ static bool should_advertise(const struct ldp_pw *pw)
 
 	if (!owner || owner->label == LABEL_NONE || pw->renegotiation ||
 	    pw->release == RELEASE_STANDS ||
-	    (owner->offer.passive && !pw->remote.valid))
+	    (owner->offer.passive && !pw->remote.valid) ||
+	    (owner->offer.bundle && pw->awaited_label != LABEL_NONE))
 		return false;
 	/* RFC 8077, section 6.3.1 */
 	return !owner->signal->status || ldp_pw_uses_status_tlv(pw) ||
@@ -299,7 +300,7 @@ static void continue_renegotiation(struct ldp_pw *pw)
 		return;
 
 	ldp_pw_release_remote(pw, LDP_OK);
-	request = message_about(pw, LDP_MSG_REQUEST);
+	request = ldp_pw_message(pw, LDP_MSG_REQUEST);
 	request.fec.control_word = true;
 	ldp_send(pw->session, &request);
 	if (!pw->requested) {
@@ -345,6 +346,7 @@ static void pw_sync(struct ldp_pw *pw)
 			   &(struct ldp_msg){ .type = LDP_MSG_REQUEST,
 					      .id = pw->request_id });
 	}
+	ldp_bundle_open(pw);
 	list_del(&pw->dirty);
 	ldp_pw_settle(pw);
 }
@@ -353,6 +355,7 @@ static void pw_sync(struct ldp_pw *pw)
 static uint64_t run_timers(struct ldp_pw *pw, uint64_t now)
 {
 	uint64_t next = NEVER;
+	bool settled;
 
 	if (pw->owes_release && due(pw->release_at, now, &next)) {
 		pw->owes_release = false;
@@ -369,13 +372,15 @@ static uint64_t run_timers(struct ldp_pw *pw, uint64_t now)
 
 	/* A peer that has its own mapping out will send it again when it changes
 	 * its mind. One that only answers cannot, so it is asked now and then.
+	 * The release of a shared label may also have been a late answer.
 	 */
-	if (pw->release && !pw->remote.valid && due(pw->retry_at, now, &next)) {
+	settled = pw->remote.valid && !(pw->owner && pw->owner->offer.bundle);
+	if (pw->release && !settled && due(pw->retry_at, now, &next)) {
 		pw->release = pw->release == RELEASE_STANDS ? RELEASE_PROBING :
 							      RELEASE_NONE;
 		next = pw->retry_at = now + PROBE_WAIT;
 		ldp_pw_touch(pw);
-	} else if (pw->release && pw->remote.valid) {
+	} else if (pw->release && settled) {
 		next = MIN(next, now + pw->retry_pause);
 	}
 	return next;

@@ -131,11 +131,15 @@ static void publish(struct ldp *ldp, struct ldp_signal *owner)
 	agreed.local_label = owner->label;
 	agreed.remote_label = LABEL_NONE;
 	agreed.control_word = owner->offer.control_word;
-	if (pw)
+	if (pw) {
 		agreed.progress = progress_of(pw, &agreed);
-	else
+		agreed.bundle = pw->bundle;
+		memcpy(&agreed.peer_id, pw->session->peer->lsr_id.bytes,
+		       sizeof(agreed.peer_id));
+	} else {
 		agreed.progress = owner->target->session ? PW_DUPLICATE :
 							   PW_NO_SESSION;
+	}
 	if (pw && pw->remote.valid)
 		describe_remote(pw, &agreed);
 
@@ -147,6 +151,10 @@ static void publish(struct ldp *ldp, struct ldp_signal *owner)
 
 static void relabel(struct ldp *ldp, struct ldp_signal *owner)
 {
+	if (owner->offer.bundle) {
+		owner->label = owner->offer.bundle;
+		return;
+	}
 	label_put(ldp->labels, owner->label);
 	owner->label = label_get(ldp->labels);
 	if (owner->label == LABEL_NONE)
@@ -208,6 +216,7 @@ static void leave_group(struct ldp_pw *pw)
 
 void ldp_pw_forget_sent(struct ldp_pw *pw)
 {
+	ldp_bundle_close(pw);
 	leave_group(pw);
 	pw->sent.valid = false;
 	pw->sent.stale = false;
@@ -291,6 +300,8 @@ void ldp_pws_end(struct ldp_session *session)
 			/* RFC 8077, section 7.4.1: the peer will count from 1. */
 			if (owner->offer.sequencing)
 				relabel(ldp, owner);
+			if (owner->pw)
+				ldp_bundle_close(owner->pw);
 			owner->pw = NULL;
 			publish(ldp, owner);
 		}
@@ -334,6 +345,8 @@ static void signal_update(struct signaling_protocol *protocol,
 	struct ldp_pw *pw = owner->pw;
 
 	owner->offer = signal->offer;
+	if (owner->offer.bundle)
+		owner->label = owner->offer.bundle;
 	if (pw)
 		ldp_pw_touch(pw);
 	if (pw && !same) {
@@ -368,6 +381,7 @@ static void signal_close(struct signaling_protocol *protocol,
 	struct ldp_pw *pw = owner->pw, *sibling;
 
 	if (pw) {
+		ldp_bundle_close(pw);
 		pw->owner = NULL;
 		pw->sent.stale = pw->sent.valid;
 		pw->remote.judged = false;
@@ -383,7 +397,8 @@ static void signal_close(struct signaling_protocol *protocol,
 	owner->target->stale = true;
 	list_del(&owner->of_target);
 	list_del(&owner->starved);
-	label_put(ldp->labels, owner->label);
+	if (!owner->offer.bundle)
+		label_put(ldp->labels, owner->label);
 	free(owner);
 }
 
@@ -406,5 +421,8 @@ void ldp_signals_init(struct ldp *ldp)
 		.update = signal_update,
 		.close = signal_close,
 		.explain = signal_explain,
+		.withdraw_macs = ldp_withdraw_macs,
+		.offer_ce = ldp_offer_ce,
+		.withdraw_ce = ldp_withdraw_ce,
 	};
 }

@@ -256,7 +256,8 @@ static uint32_t on_notification(struct ldp_session *session,
 		return LDP_OK;
 	} else if (code == LDP_END_OF_LIB) {
 		session->got_end_of_lib = true;
-	} else if (code == LDP_PW_STATUS || code == LDP_NO_ROUTE) {
+	} else if (code == LDP_PW_STATUS || code == LDP_NO_ROUTE ||
+		   code == LDP_CE_ADDRESS) {
 		ldp_pws_input(session, msg);
 	} else if (log_allowed(&session->next_log, session->ldp->now())) {
 		log_info("ldp: %s sent %s", addr_text(&session->remote).s,
@@ -276,7 +277,10 @@ static uint32_t on_capability(struct ldp_session *session,
 static uint32_t on_address(struct ldp_session *session,
 			   const struct ldp_msg *msg)
 {
-	ldp_addresses_input(session, msg);
+	if (msg->type == LDP_MSG_ADDRESS_WITHDRAW && msg->has & LDP_TLV_MACS)
+		ldp_macs_input(session, msg);
+	else
+		ldp_addresses_input(session, msg);
 	return LDP_OK;
 }
 

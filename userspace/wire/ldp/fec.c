@@ -11,10 +11,12 @@ enum {
 	PARAM_MTU = 0x01,
 	PARAM_DESCRIPTION = 0x03,
 	PARAM_REQUESTED_VLAN = 0x06, /* RFC 4448, section 4.3 */
+	PARAM_STACK = 0x16, /* RFC 7436, section 6.2 */
 	PARAM_FLOW_LABEL = 0x17, /* RFC 6391, section 4.1 */
 };
 
 #define PARAM_HEADER 2
+#define STACK_IPV6 0x0001 /* RFC 6575, section 6 */
 #define FLOW_LABEL_T 0x8000
 #define FLOW_LABEL_R 0x4000
 
@@ -54,6 +56,9 @@ uint32_t ldp_pw_params_decode(struct cursor *in, struct ldp_pw_params *params)
 		case PARAM_REQUESTED_VLAN:
 			params->requested_vlan = cursor_u16(&value) & 0xfff;
 			break;
+		case PARAM_STACK:
+			params->ipv6 = cursor_u16(&value) & STACK_IPV6;
+			break;
 		case PARAM_FLOW_LABEL:
 			flags = cursor_u16(&value);
 			params->flow_label_tx = flags & FLOW_LABEL_T;
@@ -86,6 +91,7 @@ void ldp_pw_params_encode(struct buf *out, const struct ldp_pw_params *params)
 		buf_put(out, params->description.at, params->description.left);
 	}
 	put_u16_param(out, PARAM_REQUESTED_VLAN, params->requested_vlan);
+	put_u16_param(out, PARAM_STACK, params->ipv6 ? STACK_IPV6 : 0);
 	put_u16_param(out, PARAM_FLOW_LABEL,
 		      (params->flow_label_tx ? FLOW_LABEL_T : 0) |
 			      (params->flow_label_rx ? FLOW_LABEL_R : 0));

@@ -40,6 +40,7 @@ struct ldp_pw_params {
 	uint16_t mtu;
 	uint16_t requested_vlan;
 	bool flow_label_tx, flow_label_rx;
+	bool ipv6; /* the stack capability */
 	struct cursor description;
 };
 

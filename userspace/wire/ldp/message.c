@@ -112,11 +112,15 @@ uint32_t ldp_msg_decode(struct cursor *body, struct ldp_msg *msg)
 		return LDP_OK;
 	}
 
+	msg->tlvs = tlvs;
 	while (tlvs.left) {
 		status = ldp_tlv_decode(&tlvs, msg);
 		if (status)
 			return status;
 	}
+	/* Routers differ on whether a MAC withdrawal has an Address List. */
+	if (msg->type == LDP_MSG_ADDRESS_WITHDRAW && msg->has & LDP_TLV_MACS)
+		return msg->has & LDP_TLV_FEC ? LDP_OK : LDP_MISSING_PARAMETERS;
 	if (*mandatory & ~msg->has)
 		return LDP_MISSING_PARAMETERS;
 	return check_scope(msg);
@@ -131,11 +135,17 @@ void ldp_msg_encode(struct buf *out, const struct ldp_msg *msg)
 	mark = buf_open_length(out);
 	buf_u32(out, msg->id);
 	ldp_tlvs_encode(out, msg, first);
-	/* RFC 8077, section 6.3.2: there the PW status comes before the FEC. */
+	/* There a status or addresses come before the FEC: RFC 8077, section
+	 * 6.3.2; RFC 7436, section 6.1.
+	 */
 	if (msg->type == LDP_MSG_NOTIFICATION) {
+		if (msg->ce)
+			ldp_ce_encode(out, msg->ce, false);
 		ldp_tlvs_encode(out, msg, rest & LDP_TLV_PW_STATUS);
 		rest &= ~(uint32_t)LDP_TLV_PW_STATUS;
 	}
 	ldp_tlvs_encode(out, msg, rest);
+	if (msg->ce && msg->type == LDP_MSG_MAPPING)
+		ldp_ce_encode(out, msg->ce, true);
 	buf_close_length(out, mark);
 }

@@ -5,12 +5,14 @@
 #ifndef L2VPN_WIRE_LDP_MESSAGE_H
 #define L2VPN_WIRE_LDP_MESSAGE_H
 
+#include "lib/mac.h"
 #include "wire/ldp/fec.h"
 
 #define LDP_PORT 646
 #define LDP_VERSION 1
 #define LDP_MAX_PDU 4096
 #define LDP_ID_SIZE 6
+#define LDP_TLV_TYPE_MASK 0x3fff
 
 enum ldp_msg_type {
 	LDP_MSG_NOTIFICATION = 0x0001,
@@ -46,6 +48,7 @@ enum ldp_tlv {
 	LDP_CAP_DYNAMIC = 1 << 14, /* RFC 5561 */
 	LDP_CAP_TYPED_WILDCARD = 1 << 15, /* RFC 5918 */
 	LDP_CAP_ANY_NOTIFICATION = 1 << 16, /* RFC 5919 */
+	LDP_TLV_MACS = 1 << 17, /* RFC 4762 */
 };
 
 #define LDP_CAPS \
@@ -91,6 +94,10 @@ struct ldp_msg {
 	struct ldp_init init;
 	int family; /* of the addresses */
 	struct cursor addresses;
+	struct cursor macs;
+
+	struct cursor tlvs; /* all, when decoded */
+	const struct ce_binding *ce; /* its addresses, to encode */
 };
 
 /* Takes one PDU from @in, if it is all there. Otherwise leaves @in alone and
@@ -105,7 +112,11 @@ size_t ldp_pdu_open(struct buf *out, const struct addr *lsr);
 uint32_t ldp_msg_decode(struct cursor *body, struct ldp_msg *msg);
 void ldp_msg_encode(struct buf *out, const struct ldp_msg *msg);
 
-/* For tlv.c and message.c. */
+/* What a decoded message says of a customer edge. It may have no MAC address. */
+uint32_t ldp_ce_decode(const struct ldp_msg *msg, struct ce_binding *ce);
+
+/* For the files of this directory. */
+void ldp_ce_encode(struct buf *out, const struct ce_binding *ce, bool mac);
 void ldp_id_decode(struct cursor *in, struct ldp_id *id);
 void ldp_id_encode(struct buf *out, const struct ldp_id *id);
 uint32_t ldp_tlv_decode(struct cursor *in, struct ldp_msg *msg);

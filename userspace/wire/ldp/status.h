@@ -37,13 +37,15 @@
 	X(MISCONFIGURATION, 0x2a, false, "Generic Misconfiguration Error")   \
 	X(NO_WITHDRAW_METHOD, 0x2b, false,                                   \
 	  "Label Withdraw PW Status Method Not Supported")                   \
+	X(CE_ADDRESS, 0x2c, false, "IP Address of CE")                       \
 	X(OTHER_REMOTE_AC, 0x2d, false,                                      \
 	  "Attachment Circuit bound to different remote Attachment Circuit") \
 	X(UNSUPPORTED_CAPABILITY, 0x2e, false, "Unsupported Capability")     \
 	X(END_OF_LIB, 0x2f, false, "End-of-LIB")                             \
 	X(OTHER_PE, 0x30, false, "Attachment Circuit bound to different PE") \
 	X(TRANSPORT_MISMATCH, 0x32, true, "Transport Connection Mismatch")   \
-	X(NOT_DUAL_STACK, 0x33, true, "Dual-Stack Noncompliance")
+	X(NOT_DUAL_STACK, 0x33, true, "Dual-Stack Noncompliance")            \
+	X(ADDRESS_MISMATCH, 0x4a, false, "IP Address Type Mismatch")
 
 enum {
 #define X(name, value, fatal, title) LDP_##name = (value),

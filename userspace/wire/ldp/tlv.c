@@ -5,7 +5,6 @@
 #include "wire/ldp/message.h"
 
 #define U_BIT 0x8000
-#define TYPE_MASK 0x3fff
 
 #define STATUS_E_BIT 0x80000000
 #define STATUS_MASK 0x3fffffff
@@ -85,11 +84,17 @@ static void encode_fec(const struct tlv *tlv, struct buf *out,
 static uint32_t decode_addresses(const struct tlv *tlv, struct cursor *in,
 				 struct ldp_msg *msg)
 {
+	/* Those of a customer edge are for ldp_ce_decode(). */
+	if (msg->type != LDP_MSG_ADDRESS &&
+	    msg->type != LDP_MSG_ADDRESS_WITHDRAW) {
+		cursor_take(in, in->left);
+		return LDP_OK;
+	}
 	msg->family = ldp_family_decode(in);
 	if (in->overrun)
 		return LDP_MALFORMED_TLV;
 	if (!msg->family)
-		return LDP_UNSUPPORTED_FAMILY;
+		return in->left ? LDP_UNSUPPORTED_FAMILY : LDP_OK;
 	msg->addresses =
 		cursor_take(in, in->left - in->left % family_size(msg->family));
 	return LDP_OK;
@@ -100,6 +105,19 @@ static void encode_addresses(const struct tlv *tlv, struct buf *out,
 {
 	ldp_family_encode(out, msg->family);
 	buf_put(out, msg->addresses.at, msg->addresses.left);
+}
+
+static uint32_t decode_macs(const struct tlv *tlv, struct cursor *in,
+			    struct ldp_msg *msg)
+{
+	msg->macs = cursor_take(in, in->left - in->left % sizeof(struct mac));
+	return LDP_OK;
+}
+
+static void encode_macs(const struct tlv *tlv, struct buf *out,
+			const struct ldp_msg *msg)
+{
+	buf_put(out, msg->macs.at, msg->macs.left);
 }
 
 static uint32_t decode_status(const struct tlv *tlv, struct cursor *in,
@@ -246,6 +264,7 @@ static const struct tlv tlvs[] = {
 	{ 0x0401, LDP_TLV_TRANSPORT4, CODEC(transport) },
 	{ 0x0403, LDP_TLV_TRANSPORT6, CODEC(transport) },
 	{ 0x0402, LDP_TLV_SEQUENCE, NUMBER(hello.sequence) },
+	{ 0x0404 | U_BIT, LDP_TLV_MACS, CODEC(macs) },
 	{ 0x0701 | U_BIT, LDP_TLV_DUAL_STACK, CODEC(dual_stack) },
 	{ 0x0500, LDP_TLV_SESSION, CODEC(session) },
 	{ 0x0506 | U_BIT, LDP_CAP_DYNAMIC, CODEC(capability) },
@@ -274,7 +293,7 @@ uint32_t ldp_tlv_decode(struct cursor *in, struct ldp_msg *msg)
 
 	for (const struct tlv *tlv = tlvs; tlv < tlvs + ARRAY_SIZE(tlvs);
 	     tlv++) {
-		if ((tlv->type ^ type) & TYPE_MASK)
+		if ((tlv->type ^ type) & LDP_TLV_TYPE_MASK)
 			continue;
 		/* The first of a type counts. */
 		if (!tlv->bit || msg->has & tlv->bit)

@@ -1,0 +1,10 @@
+# One Ethernet LAN across three sites. Each edge lists the other two.
+router-id: 192.0.2.1
+core:
+  interfaces: [core0]
+services:
+  - name: acme
+    type: vpls
+    attachments: [eth1]
+    vpn-id: 65000:100
+    peers: [192.0.2.2, 192.0.2.3]

@@ -1,0 +1,78 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The rules for VPLS and IPLS. */
+
+#include "config/check.h"
+
+static void claim_within(struct checker *c, const struct service_config *s,
+			 enum claim_kind kind, const void *bytes, size_t len)
+{
+	buf_put(claim_key(c, kind, bytes, len), &s->name, sizeof(s->name));
+}
+
+static void check_mac(struct checker *c, const struct service_config *s,
+		      const struct mac_config *entry)
+{
+	const struct node *list = node_value(entry->node, "addresses");
+
+	claim_within(c, s, CLAIM_MAC, &entry->mac, sizeof(entry->mac));
+	claim(c, entry->node, mac_text(&entry->mac).s);
+	refuse(c, entry->addresses.count > CE_ADDRESSES_MAX, entry->node,
+	       "addresses", "a customer edge can have 32 addresses");
+
+	for (size_t i = 0; i < entry->addresses.count; i++) {
+		const struct addr *addr = &entry->addresses.items[i];
+
+		claim_within(c, s, CLAIM_ADDRESS, addr, sizeof(*addr));
+		claim(c, node_list_item(list, i), addr_text(addr).s);
+		if (!config_serves(s, addr->family))
+			tree_error(
+				c->tree, node_list_item(list, i),
+				"%s is not among the service's 'ip-versions'",
+				family_name(addr->family));
+	}
+}
+
+static void check_lan_peer(struct checker *c, const struct service_config *s,
+			   const struct peer_config *peer)
+{
+	bool named = peer->saii.len || peer->taii.len;
+	const char *key = peer->saii.len ? "saii" : "taii";
+
+	claim_within(c, s, CLAIM_PEER, &peer->address, sizeof(peer->address));
+	claim(c, peer->node, textf("peer %s", addr_text(&peer->address).s).s);
+	refuse(c, named && peer->pw_id, peer->node, key,
+	       "'pw-id' does not go with 'saii' or 'taii'");
+	refuse(c, named && !peer->identifiers, peer->node, key,
+	       "'identifiers: none' does not go with 'saii' or 'taii'");
+	refuse(c,
+	       (size_t)s->vpn_id.len + s->agi.len +
+			       MAX(peer->saii.len + peer->taii.len, 8) >
+		       PW_AI_TOTAL_MAX,
+	       peer->node, key,
+	       "'agi', 'saii' and 'taii' can have 249 bytes together");
+	array_for_each(entry, &peer->macs)
+		check_mac(c, s, entry);
+}
+
+void check_lan(struct checker *c, const struct service_config *s)
+{
+	bool ipls = s->type == SERVICE_IPLS;
+
+	refuse(c, s->pw_type == PW_TYPE_IP, s->node, "pw-type",
+	       "the pseudowires of a vpls carry Ethernet");
+	refuse(c, ipls && s->signaling == SIGNALING_STATIC, s->node,
+	       "signaling",
+	       "an ipls signals its customer edges, so it needs LDP");
+	refuse(c, s->proxy_arp && !config_serves(s, AF_INET), s->node,
+	       "proxy-arp", "'proxy-arp' needs IPv4");
+
+	array_for_each(peer, &s->peers)
+		check_lan_peer(c, s, peer);
+	array_for_each(attachment, &s->attachments) {
+		refuse(c, attachment->arp_generator.family == AF_INET6,
+		       attachment->node, "arp-generator",
+		       "'arp-generator' takes an IPv4 address");
+		array_for_each(entry, &attachment->macs)
+			check_mac(c, s, entry);
+	}
+}

@@ -1,0 +1,55 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The multipoint services. lan.c has what they share: a pseudowire to each
+ * peer, and the device's settings. vpls.c and ipls.c add what goes into the
+ * MAC table.
+ */
+#ifndef L2VPN_LAN_H
+#define L2VPN_LAN_H
+
+#include "service/pseudowire.h"
+
+struct lan {
+	struct hash peers; /* its pseudowires, by the peer's address */
+	struct lan_spec spec; /* what the kernel has */
+	struct ipls *ipls; /* NULL for a VPLS */
+};
+
+/* For the two models. */
+void lan_create(struct service *service);
+void lan_destroy(struct service *service);
+void lan_prune(struct service *service);
+void lan_start(struct service *service);
+enum pw_admission lan_admit(struct service *service, const struct addr *peer,
+			    const struct pw_name *name);
+void lan_review(struct pseudowire *pw);
+
+/* Brings the device's settings in line, as a part of a pass over it. */
+enum reason lan_pass(struct service *service);
+/* The pseudowire that goes to the same router as @pw and wins, or NULL. */
+const struct pseudowire *lan_rival(const struct pseudowire *pw);
+
+/* One row of the MAC table, for the operator. */
+struct mac_info {
+	struct mac mac;
+	const char *origin;
+	const struct pseudowire *pw;
+	int port; /* if it is local */
+	uint32_t age, label; /* or UINT32_MAX */
+	size_t count;
+	const struct addr *addresses;
+};
+
+typedef void mac_info_fn(void *ctx, const struct service *service,
+			 const struct mac_info *info);
+
+/* vpls.c */
+void vpls_for_each_mac(const struct service *service, mac_info_fn *fn,
+		       void *ctx);
+void vpls_clear(struct service *service);
+/* Tells the peers, but not @from or those beyond split horizon from it. */
+void vpls_withdraw(struct service *service, const struct pseudowire *from,
+		   const struct mac *macs, size_t count);
+void vpls_withdrawn(struct pseudowire *pw, const struct mac *macs,
+		    size_t count);
+
+#endif
