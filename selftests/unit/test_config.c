@@ -7,6 +7,9 @@
 #define ID "router-id: 192.0.2.1\n"
 #define ONE(keys) ID "services:\n- {name: a, type: vpws, " keys "}\n"
 #define WIRE(keys) ONE("pw-id: 1, peers: 192.0.2.2, " keys)
+#define VPLS(keys) ID "services:\n- {name: a, type: vpls, pw-id: 1, " keys "}\n"
+#define IPLS(keys) ID "services:\n- {name: a, type: ipls, pw-id: 1, " keys "}\n"
+#define MAC "00:00:5e:00:53:01"
 #define SECOND(keys) "- {name: b, type: vpws, " keys "}\n"
 
 static const char plain[] = ID "core:\n"
@@ -169,8 +172,8 @@ static const char *const errors[][2] = {
 	  "unknown key 'password' in a neighbor; a space must follow the colon\n" },
 	{ ID "ldp: {transit: maybe}",
 	  "'transit' must be true or false, not 'maybe'" },
-	{ ID "services: [{name: a, type: vpls}]",
-	  "'type' must be vpws, not 'vpls'" },
+	{ ID "services: [{name: a, type: lan}]",
+	  "'type' must be vpws, vpls or ipls, not 'lan'" },
 	{ ID "services: [{type: vpws}]", "f:2:12: a service needs 'name'" },
 	{ ONE("pw-id: 0"),
 	  "f:3:32: 'pw-id' must be a number from 1 to 4294967295, not '0'" },
@@ -218,6 +221,23 @@ static const char *const errors[][2] = {
 	{ WIRE("attachments: e") "core: {interfaces: e}", "'e' is used twice" },
 	{ ONE("saii: 1, peers: 192.0.2.2") SECOND("saii: 1, peers: 192.0.2.3"),
 	  "this 'saii' in this group is used twice" },
+	{ WIRE("mac-limit: 5"), "'mac-limit'" },
+	{ VPLS("proxy-arp: on"), "'proxy-arp'" },
+	{ IPLS("peers: {address: 192.0.2.2, spoke: on}"), "'spoke'" },
+	{ VPLS("pw-type: ip"), "carry Ethernet" },
+	{ VPLS("peers: [192.0.2.2, 192.0.2.2]"),
+	  "peer 192.0.2.2 is used twice" },
+	{ VPLS("attachments: {port: e, macs: '01:00:5e:00:00:01'}"),
+	  "unicast MAC address" },
+	{ VPLS("attachments: [{port: e, macs: '" MAC "'}, {port: f, macs: '" MAC
+	       "'}]"),
+	  MAC " is used twice" },
+	{ IPLS("ip-versions: ipv6, proxy-arp: on"), "'proxy-arp' needs IPv4" },
+	{ IPLS("ip-versions: ipv4, attachments: {port: e, macs: {mac: '" MAC
+	       "', addresses: '2001:db8::5'}}"),
+	  "IPv6 is not among the service's 'ip-versions'" },
+	{ IPLS("attachments: {port: e, arp-generator: '2001:db8::5'}"),
+	  "takes an IPv4 address" },
 };
 
 static void test_errors_say_where_and_why(void **state)
@@ -300,7 +320,16 @@ static const char everything[] = ID
 	"- {name: s3, type: vpws, vpn-id: 192.0.2.1:5, saii: 1:192.0.2.1:2, taii: 'text:3:x',\n"
 	"   eligible-peers: [192.0.2.0/24, '::/0'], label-withdraw: off}\n"
 	"- {name: s4, type: vpws, agi: 'null', saii: 'hex:254:00', taii: 'text:254:hex:1', peers: 192.0.2.2}\n"
-	"- {name: s5, type: vpws, agi: 'hex:1:0000fde800000064', saii: 0, taii: 1.0.0.0, peers: 192.0.2.2}\n";
+	"- {name: s5, type: vpws, agi: 'hex:1:0000fde800000064', saii: 0, taii: 1.0.0.0, peers: 192.0.2.2}\n"
+	"- {name: s6, type: vpls, vpn-id: 1:6, mac-limit: 5, ageing-time: 10, flood-rate: 100,\n"
+	"   attachments: [f, {port: g, macs: " MAC
+	"}], peers: [{address: 192.0.2.2, identifiers: none},\n"
+	"   {address: 192.0.2.3, spoke: on, pw-id: 6, macs: [00:00:5e:00:53:02]}]}\n"
+	"- {name: s7, type: ipls, pw-id: 7, peers: 192.0.2.2, ip-versions: ipv4, ce-limit: 3, proxy-arp: on,\n"
+	"   discovery-rate: 9, probe-interval: 2, probe-misses: 5, source-mac: " MAC
+	", verify-source: on,\n"
+	"   attachments: {port: h, arp-generator: 203.0.113.9, macs: {mac: " MAC
+	", addresses: 203.0.113.1}}}\n";
 
 static void test_printed_configuration_reads_back(void **state)
 {

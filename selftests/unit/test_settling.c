@@ -264,8 +264,11 @@ static const char *stable_state(const struct world *w, int side, int slot)
 	return state;
 }
 
+/* How often a wire was found up, in four looks at each slot of each case. */
+static size_t wires_up;
+
 /* Checks the settled state, describes it, and takes everything down. */
-static struct text finish(struct world *w, size_t *up)
+static struct text finish(struct world *w)
 {
 	struct text states = { "" };
 
@@ -287,7 +290,7 @@ static struct text finish(struct world *w, size_t *up)
 					 state);
 			if (should_be_up(w, slot)) {
 				check_wire(w, slot);
-				++*up;
+				wires_up++;
 			}
 		}
 		assert_int_equal(label_pool_used(w->node[side]->pe->labels),
@@ -306,9 +309,7 @@ static struct text finish(struct world *w, size_t *up)
 	return states;
 }
 
-static uint32_t seed;
-
-static void run_seed(size_t *up)
+static void run_seed(uint32_t seed)
 {
 	struct world w = { .random = seed }, fresh = {};
 	struct text after_events;
@@ -321,40 +322,20 @@ static void run_seed(size_t *up)
 		random_event(&w, i > 2 * EVENTS / 3);
 	memcpy(fresh.inputs, w.inputs, sizeof(w.inputs));
 	memcpy(fresh.ever, w.ever, sizeof(w.ever));
-	after_events = finish(&w, up);
+	after_events = finish(&w);
 
 	apply_inputs(&fresh, 0, true);
 	apply_inputs(&fresh, 1, true);
-	assert_string_equal(after_events.s, finish(&fresh, up).s);
-}
-
-static uint32_t setting(const char *name, uint32_t fallback)
-{
-	const char *text = getenv(name);
-
-	if (text)
-		parse_u32(text, &fallback);
-	return fallback;
+	assert_string_equal(after_events.s, finish(&fresh).s);
 }
 
 static void test_any_order_settles_alike(void **state)
 {
-	uint32_t first = setting("SEED", 1), count = setting("SEEDS", SEEDS);
-	size_t up = 0;
+	uint32_t count = for_each_seed(SEEDS, run_seed);
 
-	for (seed = first; seed < first + count; seed++)
-		run_seed(&up);
-	/* Of four looks at each slot. Both outcomes must be common. */
+	/* Both outcomes must be common. */
 	if (count >= SEEDS)
-		assert_in_range(up, count * SLOTS, 3 * count * SLOTS);
-	seed = 0;
-}
-
-static int name_the_seed(void **state)
-{
-	if (seed)
-		printf("# SEED=%u\n", seed);
-	return 0;
+		assert_in_range(wires_up, count * SLOTS, 3 * count * SLOTS);
 }
 
 int main(void)

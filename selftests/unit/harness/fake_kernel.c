@@ -94,8 +94,8 @@ size_t fake_count_objects(const struct dataplane *dp)
 	size_t count = 0;
 
 	for (size_t i = 0; i < FAKE_MAX; i++)
-		count +=
-			dp->links[i].owned + !!dp->tunnels[i] + !!dp->pws[i].id;
+		count += dp->links[i].owned + !!dp->tunnels[i] +
+			 !!dp->pws[i].id + !!dp->macs[i].key.ifindex;
 	return count;
 }
 
@@ -139,11 +139,13 @@ static struct link_info *add_owned(struct dataplane *dp, const char *name,
 	return link;
 }
 
-int dataplane_add_service(struct dataplane *dp, const char *name, uint32_t mtu)
+int dataplane_add_service(struct dataplane *dp, const char *name,
+			  enum service_type type, uint32_t mtu)
 {
 	if (!dp->module)
 		return -EOPNOTSUPP;
 	add_owned(dp, name, LINK_SERVICE)->mtu = mtu;
+	fake_link(dp, name)->type = type;
 	return 0;
 }
 
@@ -156,6 +158,11 @@ int dataplane_add_vlan(struct dataplane *dp, const char *name,
 
 int dataplane_del_link(struct dataplane *dp, int ifindex)
 {
+	dataplane_del_macs(dp, &(struct mac_key){ .ifindex = ifindex },
+			   MACS_STATIC);
+	for_each_slot(lan, dp->lans)
+		if (lan->ifindex == ifindex)
+			memset(lan, 0, sizeof(*lan));
 	for_each_slot(link, dp->links)
 		if (link->master == ifindex)
 			dataplane_set_master(dp, link->ifindex, 0);
@@ -183,6 +190,10 @@ int dataplane_set_mtu(struct dataplane *dp, int ifindex, uint32_t mtu)
 
 int dataplane_set_master(struct dataplane *dp, int ifindex, int master)
 {
+	struct mac_key behind = { .ifindex = link_at(dp, ifindex)->master,
+				  .port = ifindex };
+
+	dataplane_del_macs(dp, &behind, MACS_STATIC);
 	link_at(dp, ifindex)->master = master;
 	link_at(dp, ifindex)->attached = master;
 	dp->changed = true;
@@ -269,19 +280,24 @@ int dataplane_set_pw(struct dataplane *dp, const struct pw_spec *spec,
 		     bool restart_sequence)
 {
 	struct pw_spec *slot = pw_slot(dp, spec->id);
+	enum service_type type;
 
 	dp->pw_requests++;
 	dp->sequence_restarts += restart_sequence;
 	if (dp->refuse_pws || !tunnel_slot(dp, spec->tunnel))
 		return -EINVAL;
 
+	type = link_at(dp, spec->ifindex)->type;
+
 	/* What the module would refuse, the daemon should never ask. */
 	for_each_slot(pw, dp->pws)
 		assert_false(pw->id && pw != slot &&
-			     (pw->ifindex == spec->ifindex ||
+			     ((pw->ifindex == spec->ifindex &&
+			       type == SERVICE_VPWS) ||
 			      (pw->local_label == spec->local_label &&
 			       pw->local_label != LABEL_NONE)));
-	assert_false(spec->enabled && (spec->local_label == LABEL_NONE ||
+	assert_false(spec->enabled && ((spec->local_label == LABEL_NONE) !=
+					       (type == SERVICE_IPLS) ||
 				       spec->remote_label == LABEL_NONE));
 	*(slot ? slot : pw_slot(dp, 0)) = *spec;
 	return 0;
@@ -290,12 +306,106 @@ int dataplane_set_pw(struct dataplane *dp, const struct pw_spec *spec,
 int dataplane_delete(struct dataplane *dp, enum dataplane_object kind,
 		     uint32_t id)
 {
-	if (kind == OBJECT_PW && pw_slot(dp, id))
-		memset(pw_slot(dp, id), 0, sizeof(struct pw_spec));
+	struct pw_spec *gone = kind == OBJECT_PW ? pw_slot(dp, id) : NULL;
+
+	if (gone) {
+		dataplane_del_macs(dp,
+				   &(struct mac_key){ .ifindex = gone->ifindex,
+						      .pw = id },
+				   MACS_STATIC);
+		memset(gone, 0, sizeof(*gone));
+	}
 	if (kind == OBJECT_TUNNEL && tunnel_slot(dp, id)) {
 		for_each_slot(pw, dp->pws)
 			assert_int_not_equal(pw->tunnel, id);
 		*tunnel_slot(dp, id) = 0;
 	}
+	return 0;
+}
+
+void dataplane_poll_stations(struct dataplane *dp, struct dataplane_user *user)
+{
+}
+
+int dataplane_set_lan(struct dataplane *dp, const struct lan_spec *spec)
+{
+	struct lan_spec *slot = NULL;
+
+	for_each_slot(lan, dp->lans)
+		if (lan->ifindex == spec->ifindex || (!lan->ifindex && !slot))
+			slot = lan;
+	assert_non_null(slot);
+	memcpy(slot, spec, sizeof(*spec));
+	return 0;
+}
+
+const struct mac_spec *fake_mac(struct dataplane *dp, const char *mac)
+{
+	for_each_slot(entry, dp->macs)
+		if (entry->key.ifindex &&
+		    !strcmp(mac_text(&entry->key.mac).s, mac))
+			return entry;
+	return NULL;
+}
+
+/* In a VPLS, an entry with a label stands for one that was learned. */
+int dataplane_del_macs(struct dataplane *dp, const struct mac_key *key,
+		       unsigned int flags)
+{
+	bool one = mac_is_station(&key->mac);
+	int err = one ? -ENOENT : 0;
+
+	for_each_slot(entry, dp->macs) {
+		bool there = (!key->port && !key->pw) ||
+			     (entry->key.port == key->port &&
+			      entry->key.pw == key->pw);
+
+		if (key->ifindex && entry->key.ifindex == key->ifindex &&
+		    there == !(flags & MACS_OTHERS) &&
+		    (!one || same_bytes(&entry->key.mac, &key->mac)) &&
+		    (entry->label || flags & MACS_STATIC)) {
+			memset(entry, 0, sizeof(*entry));
+			err = 0;
+		}
+	}
+	return err;
+}
+
+int dataplane_set_mac(struct dataplane *dp, const struct mac_spec *spec)
+{
+	const struct mac_key *key = &spec->key;
+
+	if (!dp->module ||
+	    (key->pw ? !pw_slot(dp, key->pw) :
+		       link_at(dp, key->port)->master != key->ifindex))
+		return -ENODEV;
+	dataplane_del_macs(dp,
+			   &(struct mac_key){ .ifindex = key->ifindex,
+					      .mac = key->mac },
+			   MACS_STATIC);
+	for_each_slot(entry, dp->macs) {
+		if (!entry->key.ifindex) {
+			*entry = *spec;
+			return 0;
+		}
+	}
+	return -ENOMEM;
+}
+
+int dataplane_get_macs(struct dataplane *dp, int ifindex, mac_entry_fn *fn,
+		       void *ctx)
+{
+	return -EOPNOTSUPP;
+}
+
+int dataplane_send_to_ce(struct dataplane *dp, const struct ce_message *msg)
+{
+	buf_printf(&dp->sent, "%s %s %s", link_at(dp, msg->port)->name.s,
+		   msg->answer ? "tell" : "ask", addr_text(&msg->address).s);
+	if (msg->sender_address.family)
+		buf_printf(&dp->sent, " as %s %s",
+			   addr_text(&msg->sender_address).s,
+			   mac_text(&msg->sender_mac).s);
+	buf_printf(&dp->sent, "\n");
 	return 0;
 }

@@ -15,6 +15,9 @@ struct dataplane {
 	struct addr addresses[N_FAMILIES]; /* on lo */
 	uint32_t tunnels[FAKE_MAX];
 	struct pw_spec pws[FAKE_MAX];
+	struct lan_spec lans[FAKE_MAX];
+	struct mac_spec macs[FAKE_MAX]; /* without their addresses */
+	struct buf sent; /* a line for each message to a customer edge */
 	int last_ifindex;
 	bool module, route;
 	bool refuse_pws;
@@ -30,7 +33,9 @@ void fake_set_route(struct dataplane *dp, bool route);
 void fake_set_module(struct dataplane *dp, bool module);
 /* The pseudowire of a service device, or NULL. */
 const struct pw_spec *fake_pw(struct dataplane *dp, const char *name);
-/* How many devices, tunnels and pseudowires the daemon has left in it. */
+/* The entry of a MAC address in any LAN, or NULL. */
+const struct mac_spec *fake_mac(struct dataplane *dp, const char *mac);
+/* How many devices, tunnels, entries and pseudowires the daemon has left in it. */
 size_t fake_count_objects(const struct dataplane *dp);
 
 #endif

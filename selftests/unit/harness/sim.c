@@ -114,6 +114,13 @@ static void count_session_change(struct pe_user *user,
 	container_of(user, struct node_pe, user)->session_changes++;
 }
 
+static void note_alarm(struct pe_user *user, const char *service,
+		       const char *name, const char *detail)
+{
+	container_of(user, struct node_pe, user)->alarm =
+		textf("%s: %s", name, detail);
+}
+
 struct node_pe *sim_start(const char *yaml)
 {
 	struct node_pe *node = xzalloc(sizeof(*node));
@@ -122,7 +129,8 @@ struct node_pe *sim_start(const char *yaml)
 	node->io = (struct ldp_io){ send_hello, join,	      start_connect,
 				    conn_send,	conn_backlog, conn_set_min_ttl,
 				    conn_close };
-	node->user = (struct pe_user){ count_pw_change, count_session_change };
+	node->user = (struct pe_user){ count_pw_change, count_session_change,
+				       note_alarm };
 	node->config = parse_config(yaml);
 	fake_init(&node->kernel, node->config);
 	list_add(&nodes, &node->link);
@@ -147,6 +155,7 @@ void sim_stop(struct node_pe *node)
 	pe_free(node->pe);
 	assert_int_equal(fake_count_objects(&node->kernel), 0);
 	config_free(node->config);
+	buf_free(&node->kernel.sent);
 	list_for_each(struct sim_hello, hello, &node->hellos, link)
 		sim_hello_free(hello);
 	sim_deliver(node, SIZE_MAX);
@@ -277,7 +286,9 @@ const struct pseudowire *sim_pw(struct node_pe *node, const char *name)
 
 	snprintf(key.s, sizeof(key.s), "%s", name);
 	service = service_find(node->pe, &key);
-	return service ? service->pw : NULL;
+	return service ? list_first(&service->pws, struct pseudowire,
+				    of_service) :
+			 NULL;
 }
 
 const char *sim_state(struct node_pe *node, const char *name)
@@ -291,6 +302,26 @@ const char *sim_state(struct node_pe *node, const char *name)
 	assert_int_equal(pw->reason, pw_verdict(pw, false));
 	assert_int_equal(spec && spec->enabled, !pw->reason);
 	return pw->reason ? reason_name(pw->reason) : "up";
+}
+
+void sim_see(struct node_pe *node, const char *port, const char *mac,
+	     const char *ip, const char *target)
+{
+	const struct link_info *link = fake_link(&node->kernel, port);
+	struct sighting seen = {
+		.ifindex = link->master,
+		.port = link->ifindex,
+		.evidence = target ? L2VPN_EVIDENCE_ARP_REQUEST :
+				     L2VPN_EVIDENCE_IP,
+	};
+
+	assert_true(mac_parse(&seen.mac, mac));
+	if (ip)
+		seen.address = address(ip);
+	if (target)
+		seen.target = address(target);
+	pe_poll(node->pe);
+	node->pe->from_kernel.ce_seen(&node->pe->from_kernel, &seen);
 }
 
 struct counter_query {

@@ -40,6 +40,7 @@ struct node_pe {
 	uint64_t deadline;
 	unsigned int connects, pw_changes, session_changes;
 	struct ldp_conn *last_conn;
+	struct text alarm; /* the last */
 };
 
 extern uint64_t sim_now;
@@ -72,6 +73,12 @@ const char *sim_state(struct node_pe *node, const char *name);
 	assert_string_equal(sim_state(node, name), state)
 #define assert_detail(node, name, part) \
 	assert_contains(pw_explain(sim_pw(node, name)).s, part)
+/* An IPLS sees a customer edge. @ip may be NULL, and so may @target, unless it
+ * is an ARP request.
+ */
+void sim_see(struct node_pe *node, const char *port, const char *mac,
+	     const char *ip, const char *target);
+
 uint64_t sim_rejections(struct node_pe *node, const char *name);
 
 #endif

@@ -100,3 +100,32 @@ uint32_t random_below(uint64_t *state, uint32_t limit)
 	*state = *state * 6364136223846793005U + 1442695040888963407U;
 	return (uint32_t)(*state >> 33) % limit;
 }
+
+static uint32_t running_seed;
+
+static uint32_t setting(const char *name, uint32_t fallback)
+{
+	const char *text = getenv(name);
+
+	if (text)
+		parse_u32(text, &fallback);
+	return fallback;
+}
+
+uint32_t for_each_seed(uint32_t count, void (*run)(uint32_t seed))
+{
+	uint32_t first = setting("SEED", 1);
+
+	count = setting("SEEDS", count);
+	for (running_seed = first; running_seed < first + count; running_seed++)
+		run(running_seed);
+	running_seed = 0;
+	return count;
+}
+
+int name_the_seed(void **state)
+{
+	if (running_seed)
+		printf("# SEED=%u\n", running_seed);
+	return 0;
+}

@@ -35,4 +35,10 @@ struct config *parse_config(const char *yaml);
 /* A generator that gives the same numbers everywhere. */
 uint32_t random_below(uint64_t *state, uint32_t limit);
 
+/* Runs @count cases from seed 1, or as SEEDS and SEED in the environment say.
+ * Returns how many. The teardown prints the seed of a case that failed.
+ */
+uint32_t for_each_seed(uint32_t count, void (*run)(uint32_t seed));
+int name_the_seed(void **state);
+
 #endif
