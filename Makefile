@@ -32,7 +32,7 @@ DAEMON := $(CORE) userspace/dataplane userspace/l2vpnd
 CLI := $(addprefix userspace/,lib config l2vpnctl)
 UNIT := $(basename $(notdir $(wildcard selftests/unit/test_*.c)))
 
-.PHONY: all programs module unit demo test lint format uapi deps clean
+.PHONY: all programs module test-modules unit demo test lint format uapi deps clean
 .SECONDARY:
 
 all: programs $(if $(wildcard $(KDIR)/Makefile),module)
@@ -75,6 +75,10 @@ module:
 	@mkdir -p $(MODULE_DIR)
 	@cp -rsf $(abspath Kbuild kernel uapi) $(MODULE_DIR)
 	@$(MAKE) --no-print-directory -C $(KDIR) M=$(MODULE_DIR) modules
+
+test-modules: module
+	@cp -rsf $(abspath selftests/atm) $(MODULE_DIR)
+	@$(MAKE) --no-print-directory -C $(KDIR) M=$(MODULE_DIR)/atm modules
 
 deps:
 	@scripts/install-deps build

@@ -6,8 +6,8 @@ from lib import ktap
 from lib.daemon import Daemon, config, static_wire
 from lib.ktap import equal
 from lib.lab import wait
-from lib.packets import (ARP, MAC_A, MPLS, Tap, control_word, frame, is_mpls,
-                         kind_of, label, mac, tag)
+from lib.packets import (ARP, MAC_A, MPLS, Tap, arp, control_word, frame,
+                         is_mpls, kind_of, label, mac, tag)
 from lib.rig import LOCAL, PEER, REMOTE, rig
 
 CW = control_word()
@@ -74,16 +74,10 @@ def test_vlan_and_bond_as_core(lab):
     equal(customer.receive(), frame())
 
 
-def ask_arp(address):
-    return frame(bytes.fromhex("0001 0800 06 04 0001") + MAC_A
-                 + bytes([203, 0, 113, 1]) + bytes(6) + bytes(address),
-                 kind=ARP, dst=b"\xff" * 6).ljust(60, b"\0")
-
-
 def test_host_listens_but_does_not_answer(lab):
     r = rig(lab)
     watcher = Tap(r.pe, "acme")
-    question = ask_arp([192, 0, 2, 1])
+    question = arp(MAC_A, "203.0.113.1", "192.0.2.1")
     equal(r.to_core(question)[8:], question)
     equal(watcher.receive(), question)
     r.check_nothing_delivered()
@@ -98,7 +92,7 @@ def test_host_with_an_address_is_a_station(lab):
     r.ce.ping("203.0.113.9")
 
     r.core.drain()
-    r.inject(CW + ask_arp([203, 0, 113, 9]))
+    r.inject(CW + arp(MAC_A, "203.0.113.1", "203.0.113.9"))
     answer = r.core.receive()[22:]
     equal((answer[:6], kind_of(answer), answer[21]), (MAC_A, ARP, 2))
 

@@ -1,9 +1,6 @@
 #!/usr/bin/python3 -B
 # SPDX-License-Identifier: GPL-2.0
-"""Each file in Documentation/examples carries traffic as it stands.
-
-    ce1 -- pe1 -- p1 -- pe2 -- ce2
-"""
+"""Each file in Documentation/examples carries traffic as it stands."""
 
 from lib import examples, ktap
 from lib.ktap import cases
@@ -14,7 +11,8 @@ from lib.packets import bulk_tcp
 def test_example(lab, name):
     net = examples.build(lab, name)
     examples.start(net, name)
-    bulk_tcp(net.ce1, net.ce2, net.ce2.address, 1 << 18)
+    for far in net.ce[1:]:
+        bulk_tcp(net.ce[0], far, far.address, 1 << 18)
 
 
 ktap.main(globals())

@@ -14,7 +14,9 @@ from lib.daemon import Daemon, config, start_both, wait_both, wire
 from lib.frr import Frr, ldpd, ospfd
 from lib.ktap import cases, equal
 from lib.lab import wait
-from lib.packets import Tap, bulk_tcp, dissect, is_mpls, labels_of
+from lib.lan import station, wait_place
+from lib.packets import (MPLS, Tap, bulk_tcp, control_word, dissect, frame,
+                         is_mpls, label, labels_of)
 
 
 class Pair:
@@ -124,6 +126,26 @@ def test_label_withdraw_method(lab):
     pair.wait_binding(remoteLabel="unassigned")
     pair.ce.ip("link set eth0 up")
     pair.check_labels()
+
+
+def test_mac_withdraw(lab):
+    """FRR withdraws the address of a member interface that goes down."""
+    pair = Pair(lab, vpn=["member interface lan0"], type="vpls")
+    pair.far.ip("link add lan0 address 00:00:5e:00:53:07 up type veth"
+                " peer name lan1", "link set lan1 up")
+    pw = pair.daemon.wait_up()
+    Tap(pair.far, "core0").send(frame(
+        label(pw["local_label"], True) + control_word() + frame(src=station(7)),
+        kind=MPLS, dst=pair.tap.mac))
+    wait_place(pair.daemon, station(7), pair.far.id)
+    pair.far.ip("link set lan0 down")
+    wait_place(pair.daemon, station(7), None)
+
+    Tap(pair.ce, "eth0").send(frame())
+    pair.ce.ip("link set eth0 down")
+    wait(lambda: {"addressWithdraw": 1} in pair.frr.show(
+        "mpls ldp neighbor detail")[pair.pe.id]["receivedMessages"], "ours")
+    equal(pair.daemon.session_losses(pair.far), 0)
 
 
 def test_ipv6(lab):

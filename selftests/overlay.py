@@ -141,10 +141,10 @@ def test_wireguard_hides_the_frames(lab):
     core = Tap(net.p[0], "core0", lambda packet: b"in the clear" in packet)
     examples.start(net, "wireguard")
 
-    receiver = net.ce2.socket(socket.AF_INET, socket.SOCK_DGRAM)
+    receiver = net.ce[1].socket(socket.AF_INET, socket.SOCK_DGRAM)
     receiver.bind(("", 9))
-    net.ce1.socket(socket.AF_INET, socket.SOCK_DGRAM).sendto(
-        b"in the clear", (net.ce2.address, 9))
+    net.ce[0].socket(socket.AF_INET, socket.SOCK_DGRAM).sendto(
+        b"in the clear", (net.ce[1].address, 9))
     equal((receiver.recv(99), core.drain()), (b"in the clear", []))
 
 

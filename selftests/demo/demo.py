@@ -17,17 +17,21 @@ def show(host: str, command: str, output: str) -> None:
 
 
 def main(name: str, pcap: str) -> None:
-    print("\n    ce1 -- pe1 -- p1 -- pe2 -- ce2")
-    show("pe1", f"cat Documentation/examples/{name}.yaml", examples.read(name))
     with Lab() as lab:
         net = examples.build(lab, name)
-        core = Tap(net.pe1, "core0", outgoing=True)
+        is_lan = len(net.pe) > 2
+        print("\n    ce1 -- pe1 -- p1 -- pe2 -- ce2"
+              + "\n                   `--- pe3 -- ce3" * is_lan)
+        show("pe1", f"cat Documentation/examples/{name}.yaml",
+             examples.read(name))
+        core = Tap(net.pe[0], "core0", outgoing=True)
         examples.start(net, name)
-        ping = ["ping", "-c", "3", "-w", "20", net.ce2.address]
-        show("ce1", " ".join(ping), net.ce1.run(*ping).stdout)
-        for what in "ldp", "pw":
+        for far in net.ce[1:]:
+            ping = ["ping", "-c", "3", "-w", "20", far.address]
+            show("ce1", " ".join(ping), net.ce[0].run(*ping).stdout)
+        for what in "ldp", "pw", *["macs"] * is_lan:
             show("pe1", f"l2vpnctl show {what}",
-                 net.d1.ctl("show", what).stdout)
+                 net.d[0].ctl("show", what).stdout)
         write_pcap(pcap, core.drain())
     print(f"\nWhat passed between pe1 and p1 is in {pcap}.")
 

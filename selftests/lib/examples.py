@@ -2,19 +2,19 @@
 """The network that Documentation/examples is written for.
 
     ce1 -- pe1 -- p1 -- pe2 -- ce2
+                   `--- pe3 -- ce3      for a LAN
 
-An example is the file of pe1, and pe2 gets its mirror image. p1 has
+An example is the file of pe1, and the others get its mirror image. p1 has
 transit.yaml, unless the example needs no MPLS core.
 """
 
 import os
 import re
 
-from .daemon import TOP, Daemon, two_sites, wait_both
+from .daemon import TOP, Daemon
+from .lan import sites, wait_all_up
 
 DIRECTORY = os.path.join(TOP, "Documentation", "examples")
-PAIRS = [("192.0.2.1", "192.0.2.2"), ("2001:db8::1", "2001:db8::2"),
-         ("saii", "taii"), ("local-label", "remote-label")]
 
 
 def names():
@@ -27,16 +27,20 @@ def read(name):
         return file.read()
 
 
-def mirror(text):
-    other = {**dict(PAIRS), **{b: a for a, b in PAIRS}}
+def mirror(text, number):
+    pairs = [("192.0.2.1", f"192.0.2.{number}"), ("saii", "taii"),
+             ("2001:db8::1", f"2001:db8::{number}"),
+             ("local-label", "remote-label")]
+    other = {**dict(pairs), **{b: a for a, b in pairs}}
     return re.sub("|".join(map(re.escape, other)),
                   lambda match: other[match[0]], text)
 
 
 def build(lab, name):
-    net = two_sites(lab, transit=1, ipv6=name == "ipv6")
+    net = sites(lab, 3 if "192.0.2.3" in read(name) else 2,
+                core_ipv6=name == "ipv6")
     if name == "wireguard":
-        lab.wireguard(net.pe1, net.p[0], net.pe2)
+        lab.wireguard(net.pe[0], net.p[0], net.pe[1])
     return net
 
 
@@ -46,5 +50,6 @@ def start(net, name):
         transit += f"ldp:\n  transport-addresses: ['{net.p[0].id6}']\n"
     if "transport: " not in text:
         Daemon(net.p[0], transit)
-    net.d1, net.d2 = Daemon(net.pe1, text), Daemon(net.pe2, mirror(text))
-    wait_both(net)
+    net.d = [Daemon(pe, mirror(text, number) if number > 1 else text)
+             for number, pe in enumerate(net.pe, 1)]
+    wait_all_up(net)

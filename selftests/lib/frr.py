@@ -74,10 +74,10 @@ def ldpd(router, *lines, ipv6=False):
         "exit-address-family", "exit", ""])
 
 
-def ospfd(router, costs=None):
+def ospfd(router, costs=None, network="point-to-point", dead=10):
     return "\n".join([
-        *(f"interface {link[0]}\nip ospf network point-to-point\n"
-          f"ip ospf hello-interval 1\nip ospf dead-interval 10\n"
+        *(f"interface {link[0]}\nip ospf network {network}\n"
+          f"ip ospf hello-interval 1\nip ospf dead-interval {dead}\n"
           f"ip ospf cost {(costs or {}).get(name, 1)}\nexit"
           for name, link in router.neighbors.items()),
         "router ospf", f"ospf router-id {router.id}",

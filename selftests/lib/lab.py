@@ -114,7 +114,9 @@ class Host:
 
     def links(self):
         listing = json.loads(self.run("ip", "-j", "-d", "link").stdout)
-        return {link["ifname"]: link for link in listing}
+        # ip_gre, once it is loaded, puts those into every namespace.
+        return {link["ifname"]: link for link in listing
+                if link["ifname"] not in ("gre0", "gretap0", "erspan0")}
 
     def ifindex(self, name):
         with self:
@@ -200,9 +202,10 @@ class Lab(contextlib.ExitStack):
         return Router(self, name, number, ipv6)
 
     @staticmethod
-    def cable(a, a_name, b, b_name, mtu=1500, a_setup=(), b_setup=()):
+    def cable(a, a_name, b, b_name, mtu=1500, a_setup=(), b_setup=(), b_mac=""):
         a.ip(f"link add {a_name} mtu {mtu} up type veth"
-             f" peer name {b_name} mtu {mtu} netns {b.netns}", *a_setup)
+             f" peer name {b_name} mtu {mtu} netns {b.netns}"
+             f" {b_mac and 'address ' + b_mac}", *a_setup)
         b.ip(f"link set {b_name} up", *b_setup)
 
     def core_link(self, a, a_name, b, b_name, mtu=1600):
@@ -255,5 +258,6 @@ class Lab(contextlib.ExitStack):
         ce.address6 = f"2001:db8:ce::{number}"
         self.cable(pe, port, ce, "eth0", b_setup=[
             f"addr add {ce.address}/24 dev eth0",
-            *[f"addr add {ce.address6}/64 dev eth0"] * ipv6])
+            *[f"addr add {ce.address6}/64 dev eth0"] * ipv6],
+            b_mac=f"00:00:5e:00:53:{number:02x}")
         return ce

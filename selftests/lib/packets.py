@@ -87,6 +87,14 @@ def udp(source_port, dest_port, payload):
                        0) + payload
 
 
+def arp(source, sender, target=None, tags=b""):
+    """A broadcast request. Without a target it is an announcement."""
+    return frame(bytes.fromhex("0001 0800 06 04 0001") + source
+                 + socket.inet_aton(sender) + bytes(6)
+                 + socket.inet_aton(target or sender), tags, ARP, b"\xff" * 6,
+                 source).ljust(60, b"\0")
+
+
 def flow(number):
     """A frame of one of many UDP flows, for nobody."""
     return frame(ipv4("203.0.113.101", "203.0.113.102", 17,

@@ -1,0 +1,103 @@
+# SPDX-License-Identifier: GPL-2.0
+"""Three sites round one core router, for the multipoint services.
+
+    ce1 -- pe1 -- p1 -- pe2 -- ce2
+                   `--- pe3 -- ce3
+"""
+
+import types
+
+from .daemon import Daemon, config
+from .lab import wait
+from .packets import EXPERIMENT, Tap, frame, kind_of
+
+BROADCAST = b"\xff" * 6
+
+
+def station(number):
+    return bytes([0, 0, 0x5e, 0, 0x53, number])
+
+
+def text(mac):
+    return mac.hex(":")
+
+
+def sites(lab, count=3, ipv6=False, core_ipv6=False):
+    """With no daemon yet. Customer N has the MAC address station(N)."""
+    net = types.SimpleNamespace(
+        p=[lab.router("p1", 11, core_ipv6)], d=[], ce=[],
+        pe=[lab.router(f"pe{n}", n, core_ipv6) for n in range(1, count + 1)])
+    for at, pe in enumerate(net.pe):
+        lab.core_link(pe, "core0", net.p[0], f"core{at}")
+        pe.route(net.p[0], *(other for other in net.pe + net.p
+                             if other is not pe))
+        net.p[0].route(pe)
+        net.ce.append(lab.customer(at + 1, pe, ipv6=ipv6))
+    return net
+
+
+def lan(kind, peers, **keys):
+    return {"name": "acme", "type": kind, "attachments": ["eth1"], "pw_id": 10,
+            "peers": [getattr(peer, "id", peer) for peer in peers], **keys}
+
+
+def others(net, pe):
+    return [other for other in net.pe if other is not pe]
+
+
+def start(net, *services, **ldp):
+    """Each edge gets its list of services. Waits until all are up."""
+    Daemon(net.p[0], config(net.p[0]))
+    net.d = [Daemon(pe, config(pe, *own, **ldp))
+             for pe, own in zip(net.pe, services, strict=True)]
+    wait_all_up(net)
+    return net
+
+
+def wait_all_up(net):
+    for daemon in net.d:
+        wait(lambda: all(pw["state"] == "up" for pw in daemon.show("pw")),
+             lambda: daemon.ctl("show", "pw").stdout)
+
+
+def mesh(net, kind, *own, **keys):
+    """A full mesh. own has more keys for the first edges."""
+    return start(net, *(
+        [lan(kind, others(net, pe), **{**keys, **more})]
+        for pe, more in zip(net.pe, [*own, *[{}] * len(net.pe)])))
+
+
+def table(daemon, name="acme"):
+    """Where each MAC address is: at a peer, or on an attachment."""
+    return {row["mac"]: row["peer"] or row["attachment"]
+            for row in daemon.show("macs", name)}
+
+
+def wait_place(daemon, mac, place, name="acme"):
+    wait(lambda: table(daemon, name).get(text(mac)) == place,
+         lambda: f"{text(mac)} at {place} in {daemon.show('macs', name)}")
+
+
+class Sites:
+    """Raw sockets at customers, to see exactly who gets a frame."""
+
+    def __init__(self, *ends, kind=EXPERIMENT):
+        self.taps = [Tap(*(end if isinstance(end, tuple) else (end, "eth0")),
+                         lambda packet: kind_of(packet) == kind)
+                     for end in ends]
+        self.kind = kind
+
+    def marker(self, at):
+        return frame(b"marker".ljust(46), kind=self.kind, dst=BROADCAST,
+                     src=station(200 + at))
+
+    def copies(self, at, packet):
+        """How many each site gets, before a broadcast that follows it."""
+        marker = self.marker(at)
+        self.taps[at].send(packet)
+        self.taps[at].send(marker)
+        counts = []
+        for tap in self.taps[:at] + self.taps[at + 1:]:
+            counts.append(list(iter(tap.receive, marker)).count(packet))
+        counts.insert(at, self.taps[at].drain().count(packet))
+        return counts
