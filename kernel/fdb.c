@@ -121,8 +121,7 @@ l2vpn_fdb_take(struct l2vpn_fdb *fdb, const struct l2vpn_fdb_filter *filter)
 	struct hlist_node *next;
 
 	spin_lock_bh(&fdb->lock);
-	hlist_for_each_entry_safe(entry, next, &fdb->entries, link)
-	{
+	hlist_for_each_entry_safe(entry, next, &fdb->entries, link) {
 		if (!l2vpn_fdb_matches(fdb, entry, filter))
 			continue;
 		rhashtable_remove_fast(&fdb->table, &entry->node,
@@ -265,8 +264,7 @@ int l2vpn_fdb_walk(struct l2vpn_fdb *fdb, long *index,
 	int err = 0;
 
 	rcu_read_lock();
-	hlist_for_each_entry_rcu(entry, &fdb->entries, link)
-	{
+	hlist_for_each_entry_rcu(entry, &fdb->entries, link) {
 		if (skip-- > 0)
 			continue;
 		err = fn(entry, ctx);

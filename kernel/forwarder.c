@@ -122,8 +122,9 @@ static void l2vpn_forwarder_dellink(struct net_device *dev,
 
 	if (l2vpn_is_lan(fwd))
 		l2vpn_lan_stop(l2vpn_lan(fwd));
-	list_for_each_entry_safe(member, next, &fwd->pws, link) l2vpn_pw_del(
-		l2vpn_member_pw(member), L2VPN_DEL_REASON_DEVICE_GONE);
+	list_for_each_entry_safe(member, next, &fwd->pws, link)
+		l2vpn_pw_del(l2vpn_member_pw(member),
+			     L2VPN_DEL_REASON_DEVICE_GONE);
 	list_for_each_entry_safe(member, next, &fwd->ports, link)
 		l2vpn_port_del(dev, l2vpn_member_circuit(member)->dev);
 	unregister_netdevice_queue(dev, head);

@@ -195,8 +195,7 @@ static struct l2vpn_pw *l2vpn_ipls_sender(struct l2vpn_lan *lan,
 	struct l2vpn_pw_conf *conf;
 
 	*reason = L2VPN_A_DROP_WRONG_SOURCE;
-	list_for_each_entry_rcu(member, &lan->fwd.pws, link)
-	{
+	list_for_each_entry_rcu(member, &lan->fwd.pws, link) {
 		conf = rcu_dereference(l2vpn_member_pw(member)->conf);
 		if (!l2vpn_tunnel_matches(conf->tunnel, how))
 			continue;

@@ -56,8 +56,7 @@ static struct l2vpn_member *l2vpn_lan_replicate(const struct l2vpn_member *from,
 	struct l2vpn_member *member;
 	struct sk_buff *copy;
 
-	list_for_each_entry_rcu(member, members, link)
-	{
+	list_for_each_entry_rcu(member, members, link) {
 		if (!l2vpn_lan_may_pass(from, member) ||
 		    !l2vpn_member_works(member))
 			continue;
