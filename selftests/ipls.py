@@ -7,7 +7,6 @@
 """
 
 import random
-import socket
 
 from lib import ktap
 from lib.daemon import Daemon, config, wire
@@ -189,7 +188,8 @@ def test_unicast_dies_with_the_multicast_pseudowire(lab):
 def test_duplicate_is_refused_until_it_has_moved(lab, hardware, address):
     net = mesh(sites(lab), "ipls")
     announce(net, 1, 2)
-    net.ce[2].ip("addr flush dev eth0", f"link set eth0 address {text(hardware)}",
+    net.ce[2].ip("addr flush dev eth0",
+                 f"link set eth0 address {text(hardware)}",
                  f"addr add {address}/24 dev eth0")
     Tap(net.ce[2], "eth0").send(arp(hardware, address))
     kind = "duplicate-mac" if hardware == station(1) else "duplicate-ip"
@@ -207,8 +207,9 @@ def test_duplicate_is_refused_until_it_has_moved(lab, hardware, address):
 
 
 def test_bindings(lab):
-    net = mesh(sites(lab, 2), "ipls", {"attachments": [{"port": "eth1", "macs": [
-        {"mac": text(station(1)), "addresses": ["203.0.113.1"]}]}]})
+    binding = {"mac": text(station(1)), "addresses": ["203.0.113.1"]}
+    net = mesh(sites(lab, 2), "ipls",
+               {"attachments": [{"port": "eth1", "macs": [binding]}]})
     wait_place(net.d[1], station(1), "192.0.2.1")
     announce(net, 2)
     far = Tap(net.ce[1], "eth0", lambda packet: packet[6:12] in (
@@ -310,15 +311,17 @@ def test_arp_flood_harms_nothing_else(lab):
           keepalive_time=4, targeted_holdtime=4)
     announce(net)
     net.ce[1].ip("link set eth0 arp off")
-    flooder, dice = Tap(net.ce[0], "eth0", lambda packet: False), random.Random(1)
+    flooder = Tap(net.ce[0], "eth0", lambda packet: False)
+    dice = random.Random(1)
     label_before = row(net.d[1], 1)["label"]
 
     def flood(seconds):
         end = net.d[0].wait_neighbor(net.pe[1].id)["uptime"] + seconds
         while net.d[0].wait_neighbor(net.pe[1].id)["uptime"] < end:
             for _ in range(500):
-                flooder.send(arp(b"\x02" + dice.randbytes(5), socket.inet_ntoa(
-                    b"\xc6\x12" + dice.randbytes(2)), "203.0.113.99"))
+                flooder.send(arp(b"\x02" + dice.randbytes(5),
+                                 f"198.51.100.{dice.randrange(256)}",
+                                 "203.0.113.99"))
             flooder.drain()
 
     with Stream(Tap(quiet[0], "eth0"),

@@ -54,7 +54,7 @@ def test_dad_and_slaac(lab):
     Frr(router, zebra="interface eth0\nno ipv6 nd suppress-ra\n"
         "ipv6 nd ra-interval 1\nipv6 nd prefix 2001:db8:5::/64\n")
     own = "2001:db8:5:0:200:5eff:fe00:5302"
-    wait(lambda: not addresses(host).get(own, {"tentative": 1}).get("tentative"),
+    wait(lambda: "tentative" not in addresses(host).get(own, ["tentative"]),
          "an address from the router")
     bulk_tcp(router, host, own, 1 << 16)
 

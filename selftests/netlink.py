@@ -10,7 +10,10 @@ from lib import ktap
 from lib.daemon import Daemon, config, static_wire
 from lib.family import family, ynl
 from lib.ktap import contains, equal
-from lib.packets import (MPLS, Tap, control_word, frame, is_mpls, label)
+from lib.lab import wait
+from lib.lan import station
+from lib.packets import (ARP, MPLS, Tap, arp, control_word, frame, is_mpls,
+                         kind_of, label)
 
 PEER = socket.inet_aton("198.51.100.6")
 FAR = socket.inet_aton("192.0.2.9")
@@ -20,10 +23,10 @@ NOBODY = 65534
 class Bare:
     """A host with core0, the service device acme, and tunnel 1 to PEER."""
 
-    def __init__(self, lab):
+    def __init__(self, lab, kind="pw"):
         self.pe, self.peer = lab.router("pe", 1), lab.router("peer", 2)
         lab.chain(self.pe, self.peer)
-        self.pe.ip("link add acme up type pw")
+        self.pe.ip(f"link add acme up type {kind}")
         self.core, self.acme = map(self.pe.ifindex, ("core0", "acme"))
         self.nl = family(self.pe)
         self.do, self.dump = self.nl.do, lambda op: self.nl.dump(op, {})
@@ -202,6 +205,52 @@ def test_sequence_skips_zero_and_counters_count(lab):
     pw = b.do("pw-get", {"id": 7})
     equal([pw[key] for key in ("tx-packets", "tx-bytes", "rx-packets",
                                "rx-bytes")], [2, 120, 1, 114])
+
+
+def test_vpls_settings_and_entries(lab):
+    b = Bare(lab, "vpls")
+    key = {"ifindex": b.acme}
+    settings = {**key, "flood-rate": 9, "ageing-time": 8, "mac-limit": 7}
+    b.do("lan-set", settings)
+    equal(b.do("lan-get", key), {**settings, "learned": 0})
+    b.refused("lan-set", {**key, "proxy-arp": True}, errno.EINVAL, "this kind")
+
+    b.do("pw-new", b.pw)
+    entry = {**key, "mac": station(5), "pw-id": 7}
+    for change, error, words in [
+        ({"mac": b"\xff" * 6}, errno.EINVAL, "address of a station"),
+        ({"pw-id": 8}, errno.ENODEV, "Not a pseudowire"),
+        ({"port": b.acme}, errno.EINVAL, "not both"),
+        ({"label": 16}, errno.EINVAL, "for IPLS"),
+    ]:
+        b.refused("mac-set", {**entry, **change}, error, words)
+    b.do("mac-set", entry)
+    b.do("mac-del", key)
+    equal(b.nl.dump("mac-get", key), [{**entry, "static": True}])
+    b.do("pw-del", {"id": 7})
+    equal(b.nl.dump("mac-get", key), [])
+
+
+def test_ipls_reports_and_probes(lab):
+    b = Bare(lab, "ipls")
+    ce = lab.customer(1, b.pe)
+    b.pe.ip("link set eth1 master acme")
+    place = {"ifindex": b.acme, "port": b.pe.ifindex("eth1")}
+    listener = family(b.pe)
+    listener.ntf_subscribe("stations")
+    b.do("lan-set", {"ifindex": b.acme, "source-mac": station(9),
+                     "local-label": 100})
+    b.refused("mac-set", {**place, "mac": station(1), "label": 100},
+              errno.EADDRINUSE, "label is in use")
+
+    tap = Tap(ce, "eth0", lambda packet: kind_of(packet) == ARP)
+    address = socket.inet_aton(ce.address)
+    b.do("ce-send", {**place, "address": address})
+    equal(tap.receive()[:42], arp(station(9), "0.0.0.0", ce.address)[:42])
+    wait(lambda: listener.check_ntf() or listener.async_msg_queue, "a report")
+    equal(listener.async_msg_queue[0]["msg"],
+          {**place, "mac": station(1), "address": address,
+           "evidence": "arp-reply"})
 
 
 def test_daemon_names_every_drop_as_the_spec_does(lab):

@@ -9,12 +9,14 @@ The harness fails the run if the kernel complains, or the module stays in use.
 
 import contextlib
 import os
+import subprocess
 
 from lib import ktap
 from lib.daemon import start_both, two_sites, wait_both
 from lib.family import family
 from lib.ktap import cases, equal
 from lib.lab import Skip, wait
+from lib.lan import mesh, sites, table
 from lib.packets import Stream, Tap
 
 
@@ -82,11 +84,35 @@ def test_namespace(lab, transport):
     net.d2.wait_pw(state="down")
 
 
+def module_file():
+    if not os.environ.get("L2VPN_KO"):
+        raise Skip("L2VPN_KO does not name the module to load again")
+    return os.environ["L2VPN_KO"]
+
+
+@cases(("vpls", "vpls"), ("ipls", "ipls"))
+def test_module_and_namespace_of_a_lan(lab, kind):
+    module = module_file()
+    net = mesh(sites(lab, 2), kind)
+    flood = ["ping", "-qi0.01", net.ce[1].address]
+    net.ce[0].start(*flood, stdout=subprocess.DEVNULL)
+    wait(lambda: len(table(net.d[0])) == 2, "traffic")
+    net.pe[0].run("rmmod", "l2vpn")
+    try:
+        net.d[0].wait_pw(reason="no-module")
+    finally:
+        net.pe[0].run("insmod", module)
+    net.ce[1].ping(net.ce[0].address)
+
+    net.d[0].kill()
+    net.pe[0].destroy()
+    wait(lambda: "core0" not in net.p[0].links(), "the namespace to go")
+    wait(lambda: net.pe[0].id not in table(net.d[1]).values(), "its host to go")
+
+
 @cases(("mpls", "mpls"), ("udp", "udp"))
 def test_module(lab, transport):
-    module = os.environ.get("L2VPN_KO")
-    if not module:
-        raise Skip("L2VPN_KO does not name the module to load again")
+    module = module_file()
     net = start_both(two_sites(lab), transport=transport)
     with traffic(net):
         net.pe1.run("rmmod", "l2vpn")

@@ -102,6 +102,7 @@ def test_ageing_spares_what_speaks_or_is_static(lab):
         wait_place(net.d[0], B, None)
         places = table(net.d[0])
     equal((places[text(station(1))], places[text(C)]), ("eth1", "192.0.2.2"))
+    net.d[1].ctl("clear", "macs")
     equal(at.copies(0, frame(dst=C, src=A)), [0, 1, 0])
 
 
@@ -136,7 +137,8 @@ def test_mac_withdraw(lab):
     for ce, source in (net.ce[0], A), (net.ce[1], B):
         for vlan in 1, 2:
             Tap(ce, "eth0").send(hello(source, tag(vlan)))
-            wait_place(net.d[2], source, f"192.0.2.{source[5] - 100}", f"s{vlan}")
+            wait_place(net.d[2], source, f"192.0.2.{source[5] - 100}",
+                       f"s{vlan}")
 
     core = Tap(net.pe[2], "core0", lambda packet: not is_mpls(packet))
     net.pe[0].ip("link set eth1.1 down")

@@ -36,7 +36,7 @@ def sites(lab, count=3, ipv6=False, core_ipv6=False):
     return net
 
 
-def lan(kind, peers, **keys):
+def lan(kind, peers, /, **keys):
     return {"name": "acme", "type": kind, "attachments": ["eth1"], "pw_id": 10,
             "peers": [getattr(peer, "id", peer) for peer in peers], **keys}
 
