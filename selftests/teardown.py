@@ -131,7 +131,7 @@ def test_daemon_leaves_nothing(lab):
     nl = family(net.pe1)
     equal([nl.dump(f"{kind}-get", {}) for kind in ("pw", "tunnel", "core")],
           [[], [], []])
-    net.d2.wait_pw(reason="no-session", detail="the peer sent Shutdown")
+    net.d2.wait_log("acme: down: no-session: the peer sent Shutdown")
 
 
 def test_daemon_sweeps_after_a_crash(lab):
