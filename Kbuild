@@ -3,8 +3,9 @@
 obj-m += l2vpn.o
 l2vpn-y := $(addprefix kernel/, core.o encap.o fdb.o forwarder.o hold.o host.o \
 	interworking.o ipls.o label.o lan.o main.o neighbor.o netlink.o \
-	netlink_lan.o netlink_mac.o netlink_pw.o netlink_tunnel.o overlay.o \
-	path.o port.o pw.o snoop.o tunnel.o vpls.o wire.o)
+	netlink_lan.o netlink_mac.o netlink_pw.o netlink_splice.o \
+	netlink_tunnel.o overlay.o path.o port.o pw.o snoop.o splice.o tunnel.o \
+	vpls.o wire.o)
 
 ccflags-y += -I$(src)/uapi -include $(src)/kernel/compat.h
 

@@ -12,6 +12,7 @@
 #include <linux/etherdevice.h>
 #include <linux/if_vlan.h>
 
+#include "count.h"
 #include "interworking.h"
 #include "label.h"
 #include "path.h"
@@ -148,7 +149,6 @@ static void l2vpn_xmit_one(struct l2vpn_pw *pw,
 			   u32 hash)
 {
 	unsigned int reason, len, header_len;
-	struct pcpu_sw_netstats *stats;
 
 	/* Not left to the NIC: those that offload checksums under MPLS look
 	 * for IP right behind the labels.
@@ -184,11 +184,7 @@ static void l2vpn_xmit_one(struct l2vpn_pw *pw,
 	if (unlikely(reason))
 		goto drop;
 
-	stats = this_cpu_ptr(pw->stats);
-	u64_stats_update_begin(&stats->syncp);
-	u64_stats_inc(&stats->tx_packets);
-	u64_stats_add(&stats->tx_bytes, len);
-	u64_stats_update_end(&stats->syncp);
+	l2vpn_count_tx(pw->stats, len);
 	return;
 
 drop:
@@ -294,14 +290,7 @@ static unsigned int l2vpn_pull_header(struct l2vpn_pw *pw,
 	if (unlikely(!pskb_may_pull(skb, len)))
 		return L2VPN_A_DROP_TRUNCATED;
 	word = (__be32 *)(skb->data + offset);
-	__skb_pull(skb, len);
-
-	/* Only a checksum that is still to be made says anything about the
-	 * payload, and only if it starts there.
-	 */
-	if (skb->ip_summed != CHECKSUM_PARTIAL ||
-	    skb_checksum_start_offset(skb) < 0)
-		skb->ip_summed = CHECKSUM_NONE;
+	l2vpn_pull_outer(skb, len);
 
 	lse = ntohl(*word++);
 	if (conf->flow_label_rx) {
@@ -389,7 +378,6 @@ unsigned int l2vpn_decap(struct l2vpn_pw *pw, const struct l2vpn_pw_conf *conf,
 			 struct sk_buff **pskb, unsigned int offset,
 			 struct pcpu_sw_netstats __percpu *stats)
 {
-	struct pcpu_sw_netstats *own = this_cpu_ptr(stats);
 	unsigned int reason, len;
 	struct sk_buff *skb;
 
@@ -413,11 +401,18 @@ unsigned int l2vpn_decap(struct l2vpn_pw *pw, const struct l2vpn_pw_conf *conf,
 	if (unlikely(reason))
 		return reason;
 
-	u64_stats_update_begin(&own->syncp);
-	u64_stats_inc(&own->rx_packets);
-	u64_stats_add(&own->rx_bytes, len);
-	u64_stats_update_end(&own->syncp);
+	l2vpn_count_rx(stats, len);
 	return 0;
+}
+
+void l2vpn_pw_deliver_ip(struct l2vpn_pw *pw, struct sk_buff *skb)
+{
+	unsigned int reason = l2vpn_parse_ip(skb);
+
+	if (unlikely(reason))
+		l2vpn_drop(pw->member.fwd->drops, skb, reason);
+	else
+		l2vpn_interworking_to_ac(pw->member.fwd, skb);
 }
 
 void l2vpn_pw_rcv(struct l2vpn_pw *pw, struct sk_buff *skb,

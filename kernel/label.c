@@ -3,6 +3,7 @@
 #include "ipls.h"
 #include "label.h"
 #include "pw.h"
+#include "splice.h"
 
 /* One for each LSP that ends here, with room for nested ones. */
 #define L2VPN_MAX_EXPLICIT_NULLS 4
@@ -92,6 +93,9 @@ void l2vpn_label_rcv(struct l2vpn_sink *sink, struct sk_buff *skb,
 	if (sink->kind == L2VPN_SINK_PW) {
 		l2vpn_pw_rcv(container_of(sink, struct l2vpn_pw, sink), skb,
 			     how);
+	} else if (sink->kind == L2VPN_SINK_SPLICE) {
+		l2vpn_splice_rcv(container_of(sink, struct l2vpn_splice, sink),
+				 skb, how);
 	} else if (sink->kind == L2VPN_SINK_CE) {
 		ce = container_of(sink, struct l2vpn_fdb_entry, sink);
 		l2vpn_ipls_rcv(l2vpn_lan(ce->member->fwd), ce, skb, how);

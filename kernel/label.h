@@ -33,6 +33,7 @@ enum {
 	L2VPN_SINK_PW, /* struct l2vpn_pw */
 	L2VPN_SINK_LAN, /* struct l2vpn_lan: an IPLS multicast label */
 	L2VPN_SINK_CE, /* struct l2vpn_fdb_entry: an IPLS unicast label */
+	L2VPN_SINK_SPLICE, /* struct l2vpn_splice */
 };
 
 /* How a labelled packet came. */
@@ -41,6 +42,17 @@ struct l2vpn_arrival {
 	enum l2vpn_transport transport;
 	struct l2vpn_addr source; /* for UDP and GRE */
 };
+
+/* Pulls what was put in front of a payload. Only a checksum that is still to be
+ * made says anything about that, and only if it starts there.
+ */
+static inline void l2vpn_pull_outer(struct sk_buff *skb, unsigned int len)
+{
+	__skb_pull(skb, len);
+	if (skb->ip_summed != CHECKSUM_PARTIAL ||
+	    skb_checksum_start_offset(skb) < 0)
+		skb->ip_summed = CHECKSUM_NONE;
+}
 
 /* Label 0 stands for "none" in these. */
 int l2vpn_label_bind(struct l2vpn_net *ln, u32 label, struct l2vpn_sink *sink,

@@ -12,6 +12,7 @@
 #include "netlink.h"
 #include "port.h"
 #include "pw.h"
+#include "splice.h"
 #include "tunnel.h"
 
 static unsigned int l2vpn_net_id __read_mostly;
@@ -30,6 +31,7 @@ static int __net_init l2vpn_net_init(struct net *net)
 	xa_init(&ln->cores);
 	xa_init(&ln->tunnels);
 	xa_init(&ln->pws);
+	xa_init(&ln->splices);
 	ln->drops = alloc_percpu(struct l2vpn_drops);
 	return ln->drops ? 0 : -ENOMEM;
 }
@@ -38,6 +40,7 @@ static int __net_init l2vpn_net_init(struct net *net)
 static void __net_exit l2vpn_net_pre_exit(struct net *net)
 {
 	struct l2vpn_net *ln = l2vpn_net(net);
+	struct l2vpn_splice *splice;
 	struct l2vpn_tunnel *tunnel;
 	struct l2vpn_core *core;
 	struct l2vpn_pw *pw;
@@ -48,6 +51,8 @@ static void __net_exit l2vpn_net_pre_exit(struct net *net)
 		l2vpn_core_del(core, L2VPN_DEL_REASON_DEVICE_GONE);
 	xa_for_each(&ln->pws, id, pw)
 		l2vpn_pw_del(pw, L2VPN_DEL_REASON_DEVICE_GONE);
+	xa_for_each(&ln->splices, id, splice)
+		l2vpn_splice_del(splice);
 	xa_for_each(&ln->tunnels, id, tunnel)
 		l2vpn_tunnel_del(tunnel);
 	rtnl_unlock();

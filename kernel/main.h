@@ -20,6 +20,7 @@ struct l2vpn_net {
 	struct xarray cores; /* ifindex -> struct l2vpn_core */
 	struct xarray tunnels; /* id -> struct l2vpn_tunnel */
 	struct xarray pws; /* id -> struct l2vpn_pw */
+	struct xarray splices; /* id -> struct l2vpn_splice */
 	struct l2vpn_overlay overlay;
 	struct l2vpn_drops __percpu *drops; /* of packets that have no service */
 };

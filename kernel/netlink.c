@@ -383,6 +383,10 @@ static const struct genl_ops l2vpn_nl_ops[] = {
 	L2VPN_NL_GET(MAC_GET, NULL, l2vpn_nl_mac_dump),
 	L2VPN_NL_CHANGE(MAC_DEL, l2vpn_nl_mac_del, l2vpn_mac_policy),
 	L2VPN_NL_CHANGE(CE_SEND, l2vpn_nl_ce_send, l2vpn_ce_policy),
+	L2VPN_NL_CHANGE(SPLICE_NEW, l2vpn_nl_splice_new, l2vpn_splice_policy),
+	L2VPN_NL_CHANGE(SPLICE_SET, l2vpn_nl_splice_set, l2vpn_splice_policy),
+	L2VPN_NL_GET(SPLICE_GET, l2vpn_nl_splice_get, l2vpn_nl_splice_dump),
+	L2VPN_NL_CHANGE(SPLICE_DEL, l2vpn_nl_splice_del, l2vpn_key_policy),
 };
 
 static const struct genl_multicast_group l2vpn_nl_groups[] = {

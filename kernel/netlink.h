@@ -15,6 +15,7 @@ struct l2vpn_forwarder;
 struct l2vpn_lan;
 struct l2vpn_pw;
 struct l2vpn_sighting;
+struct l2vpn_splice;
 struct l2vpn_tunnel;
 
 int l2vpn_nl_register(void);
@@ -28,6 +29,8 @@ void l2vpn_nl_tunnel_changed(struct l2vpn_tunnel *tunnel);
 void l2vpn_nl_tunnel_deleted(struct l2vpn_tunnel *tunnel);
 void l2vpn_nl_pw_changed(struct l2vpn_pw *pw);
 void l2vpn_nl_pw_deleted(struct l2vpn_pw *pw, enum l2vpn_del_reason reason);
+void l2vpn_nl_splice_changed(struct l2vpn_splice *splice);
+void l2vpn_nl_splice_deleted(struct l2vpn_splice *splice);
 void l2vpn_nl_macs_lost(const struct l2vpn_forwarder *fwd, const u8 *macs,
 			unsigned int count);
 void l2vpn_nl_ce_seen(const struct l2vpn_circuit *circuit,
@@ -86,6 +89,14 @@ int l2vpn_nl_pw_set(struct sk_buff *skb, struct genl_info *info);
 int l2vpn_nl_pw_get(struct sk_buff *skb, struct genl_info *info);
 int l2vpn_nl_pw_dump(struct sk_buff *msg, struct netlink_callback *cb);
 int l2vpn_nl_pw_del(struct sk_buff *skb, struct genl_info *info);
+
+extern const struct nla_policy
+	l2vpn_splice_policy[L2VPN_A_SPLICE_TRAFFIC_CLASS + 1];
+int l2vpn_nl_splice_new(struct sk_buff *skb, struct genl_info *info);
+int l2vpn_nl_splice_set(struct sk_buff *skb, struct genl_info *info);
+int l2vpn_nl_splice_get(struct sk_buff *skb, struct genl_info *info);
+int l2vpn_nl_splice_dump(struct sk_buff *msg, struct netlink_callback *cb);
+int l2vpn_nl_splice_del(struct sk_buff *skb, struct genl_info *info);
 
 extern const struct nla_policy l2vpn_lan_policy[L2VPN_A_LAN_PROXY_ARP + 1];
 int l2vpn_nl_lan_set(struct sk_buff *skb, struct genl_info *info);

@@ -101,6 +101,9 @@ static bool l2vpn_nl_pw_suits(struct genl_info *info,
 		GENL_SET_ERR_MSG(info, "Forwarding needs both labels");
 	else if (conf->ip && fwd->kind != L2VPN_KIND_WIRE)
 		GENL_SET_ERR_MSG(info, "A LAN's pseudowires carry Ethernet");
+	else if (conf->tunnel->transport == L2VPN_TRANSPORT_LOCAL &&
+		 fwd->kind != L2VPN_KIND_WIRE)
+		GENL_SET_ERR_MSG(info, "A local tunnel is for pw devices");
 	else if (conf->spoke && fwd->kind != L2VPN_KIND_VPLS)
 		GENL_SET_ERR_MSG(info, "Only a vpls device has spokes");
 	else if (ipls &&

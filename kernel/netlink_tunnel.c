@@ -15,7 +15,7 @@ static const struct nla_policy l2vpn_hop_policy[] = {
 const struct nla_policy l2vpn_tunnel_policy[] = {
 	[L2VPN_A_TUNNEL_ID] = NLA_POLICY_MIN(NLA_U32, 1),
 	[L2VPN_A_TUNNEL_TRANSPORT] =
-		NLA_POLICY_MAX(NLA_U32, L2VPN_TRANSPORT_GRE),
+		NLA_POLICY_MAX(NLA_U32, L2VPN_TRANSPORT_LOCAL),
 	[L2VPN_A_TUNNEL_PEER] = L2VPN_POLICY_ADDR,
 	[L2VPN_A_TUNNEL_SOURCE] = L2VPN_POLICY_ADDR,
 	[L2VPN_A_TUNNEL_HOP] = NLA_POLICY_NESTED(l2vpn_hop_policy),
@@ -87,6 +87,9 @@ static int l2vpn_nl_fill_tunnel(struct sk_buff *msg, void *object)
 		nla_nest_end(msg, nest);
 	}
 
+	if (tunnel->transport == L2VPN_TRANSPORT_LOCAL)
+		return nla_put_u32(msg, L2VPN_A_TUNNEL_PATH_ERROR,
+				   L2VPN_PATH_ERROR_NONE);
 	rcu_read_lock();
 	err = l2vpn_nl_put_paths(msg, l2vpn_path_refresh(tunnel));
 	rcu_read_unlock();

@@ -64,6 +64,8 @@ void l2vpn_pw_xmit(struct l2vpn_pw *pw, const struct l2vpn_pw_conf *conf,
 unsigned int l2vpn_decap(struct l2vpn_pw *pw, const struct l2vpn_pw_conf *conf,
 			 struct sk_buff **pskb, unsigned int offset,
 			 struct pcpu_sw_netstats __percpu *stats);
+/* An IP packet that came with no encapsulation. */
+void l2vpn_pw_deliver_ip(struct l2vpn_pw *pw, struct sk_buff *skb);
 void l2vpn_pw_rcv(struct l2vpn_pw *pw, struct sk_buff *skb,
 		  const struct l2vpn_arrival *how);
 

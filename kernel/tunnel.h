@@ -34,7 +34,7 @@ struct l2vpn_tunnel {
 	struct l2vpn_addr peer;
 	struct l2vpn_tunnel_conf __rcu *conf;
 	u32 id;
-	unsigned int users; /* pseudowires */
+	unsigned int users; /* pseudowires and splices */
 	struct rcu_head rcu;
 };
 

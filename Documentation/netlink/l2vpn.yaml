@@ -5,9 +5,9 @@ name: l2vpn
 protocol: genetlink-legacy
 
 doc: |
-  Pseudowires, the tunnels that carry them, and the core interfaces on which
-  they arrive; and the settings and MAC tables of LANs. Service devices, of
-  kind pw, vpls or ipls, and their attachment circuits are rtnetlink links.
+  Pseudowires and splices, the tunnels that carry them, and the core interfaces
+  on which they arrive; and the settings and MAC tables of LANs. Service devices,
+  of kind pw, vpls or ipls, and their attachment circuits are rtnetlink links.
   Every object belongs to the network namespace of the request.
 
 definitions:
@@ -42,6 +42,10 @@ definitions:
         doc: MPLS in UDP (RFC 7510)
       - name: gre
         doc: MPLS in GRE (RFC 4023)
+      - name: local
+        doc: |
+          no packets, but frames from one pw device to another, whose local
+          label is the remote one
   -
     type: enum
     name: path-error
@@ -347,6 +351,9 @@ attribute-sets:
         doc: |
           It was not reported, above the discovery-rate. The frame itself goes
           on.
+      - name: ttl-expired
+        type: u64
+        doc: Its label's TTL ran out at a splice. Counted for the namespace.
   -
     name: stats
     doc: The drop counters of a service device or of the namespace.
@@ -516,6 +523,48 @@ attribute-sets:
         type: binary
         doc: In ce-seen-ntf only. What an ARP request asks about.
         checks: {exact-len: 4}
+  -
+    name: splice
+    doc: |
+      One direction of a switching point (RFC 6073). It swaps a pseudowire label,
+      and its drops are counted for the namespace.
+    attributes:
+      - name: id
+        type: u32
+        doc: Chosen by the creator.
+        checks: {min: 1}
+      - name: local-label
+        type: u32
+        doc: The label on which it receives. Unique in the namespace.
+        checks: {min: 16, max: 1048575}
+      - name: in-tunnel-id
+        type: u32
+        doc: The tunnel by which packets must come.
+        checks: {min: 1}
+      - name: remote-label
+        type: u32
+        doc: The label with which it sends. Without one, it drops.
+        checks: {min: 16, max: 1048575}
+      - name: out-tunnel-id
+        type: u32
+        doc: The tunnel by which they go on. It goes with remote-label.
+        checks: {min: 1}
+      - name: ttl
+        type: u8
+        doc: Of the transport labels or outer IP header. The default is 255.
+        checks: {min: 1}
+      - name: traffic-class
+        type: u8
+        doc: Likewise. The pseudowire label keeps its own.
+        checks: {max: 7}
+      - name: pad
+        type: pad
+      - name: packets
+        type: u64
+        doc: In replies only. Those that were passed on.
+      - name: bytes
+        type: u64
+        doc: In replies only. Their size, below the pseudowire label.
 
 operations:
   list:
@@ -584,7 +633,7 @@ operations:
         reply: *tunnel-reply
     -
       name: tunnel-del
-      doc: Delete a tunnel that no pseudowire uses.
+      doc: Delete a tunnel that no pseudowire or splice uses.
       attribute-set: tunnel
       flags: [uns-admin-perm]
       do:
@@ -745,6 +794,52 @@ operations:
       event:
         attributes: [ifindex, port, mac, address, evidence, target]
       mcgrp: stations
+    -
+      name: splice-new
+      doc: Create a splice. It needs id, local-label and in-tunnel-id.
+      attribute-set: splice
+      flags: [uns-admin-perm]
+      do:
+        request: &splice-request
+          attributes: [id, local-label, in-tunnel-id, remote-label,
+                       out-tunnel-id, ttl, traffic-class]
+    -
+      name: splice-set
+      doc: Replace a splice's settings at once. The counters go on.
+      attribute-set: splice
+      flags: [uns-admin-perm]
+      do:
+        request: *splice-request
+    -
+      name: splice-get
+      doc: Get one splice, or all.
+      attribute-set: splice
+      do:
+        request: *id-key
+        reply: &splice-reply
+          attributes: [id, local-label, in-tunnel-id, remote-label,
+                       out-tunnel-id, ttl, traffic-class, packets, bytes]
+      dump:
+        reply: *splice-reply
+    -
+      name: splice-del
+      doc: Delete a splice.
+      attribute-set: splice
+      flags: [uns-admin-perm]
+      do:
+        request: *id-key
+    -
+      name: splice-change-ntf
+      doc: A splice was created or set.
+      notify: splice-get
+      mcgrp: events
+    -
+      name: splice-del-ntf
+      doc: A splice was deleted.
+      attribute-set: splice
+      event:
+        attributes: [id]
+      mcgrp: events
 
 mcast-groups:
   list:

@@ -1,0 +1,30 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Per-CPU packet counters, for objects that are no devices. */
+#ifndef _L2VPN_COUNT_H
+#define _L2VPN_COUNT_H
+
+#include <linux/netdevice.h>
+
+static inline void l2vpn_count_rx(struct pcpu_sw_netstats __percpu *all,
+				  unsigned int len)
+{
+	struct pcpu_sw_netstats *stats = this_cpu_ptr(all);
+
+	u64_stats_update_begin(&stats->syncp);
+	u64_stats_inc(&stats->rx_packets);
+	u64_stats_add(&stats->rx_bytes, len);
+	u64_stats_update_end(&stats->syncp);
+}
+
+static inline void l2vpn_count_tx(struct pcpu_sw_netstats __percpu *all,
+				  unsigned int len)
+{
+	struct pcpu_sw_netstats *stats = this_cpu_ptr(all);
+
+	u64_stats_update_begin(&stats->syncp);
+	u64_stats_inc(&stats->tx_packets);
+	u64_stats_add(&stats->tx_bytes, len);
+	u64_stats_update_end(&stats->syncp);
+}
+
+#endif /* _L2VPN_COUNT_H */
