@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The rules that span several keys, or several services. */
 
-#include <errno.h>
-
 #include "config/check.h"
 
 struct claim {
@@ -59,6 +57,23 @@ void refuse(struct checker *c, bool wrong, const struct node *mapping,
 		tree_error(c->tree, node_value(mapping, key), "%s", cause);
 }
 
+bool is_given(const struct node *mapping, const char *key)
+{
+	return node_value(mapping, key) != mapping;
+}
+
+void claim_forwarder(struct checker *c, const struct service_config *s,
+		     const struct pw_ai *saii, const char *key,
+		     const char *what)
+{
+	struct buf *bytes = claim_key(c, CLAIM_FORWARDER, NULL, 0);
+	struct pw_name name = config_pw_name(s);
+
+	pw_ai_key(&name.agi, bytes);
+	pw_ai_key(saii, bytes);
+	claim(c, node_value(s->node, key), what);
+}
+
 static void check_core(struct checker *c, const struct core_config *core)
 {
 	const struct node *list = node_value(core->node, "interfaces");
@@ -70,110 +85,19 @@ static void check_core(struct checker *c, const struct core_config *core)
 	       core->label_range.node, "min", "'min' is above 'max'");
 }
 
-static void read_password(struct checker *c, struct ldp_neighbor_config *n)
-{
-	const struct node *at = node_value(n->node, "password-file");
-	const struct config_source *source = c->tree->source;
-	struct buf path = {}, text = {};
-	int err;
-
-	/* Made absolute, so that the printed configuration reads back anywhere. */
-	if (n->password_file[0] != '/') {
-		char *base = source->directory ? xstrdup(source->directory) :
-						 config_directory(source->name);
-
-		buf_printf(&path, "%s/%s", base, n->password_file);
-		n->password_file =
-			obstack_copy0(&c->config->memory, path.data, path.len);
-		free(base);
-	}
-
-	err = buf_read_file(&text, n->password_file, CONFIG_PASSWORD_MAX + 2);
-	while (text.len && (text.data[text.len - 1] == '\n' ||
-			    text.data[text.len - 1] == '\r'))
-		text.len--;
-	if (err && err != -EFBIG)
-		tree_error(c->tree, at, "cannot read the password file: %s",
-			   strerror(-err));
-	else if (err || !text.len || text.len > CONFIG_PASSWORD_MAX ||
-		 strcspn(buf_string(&text), "\n") != text.len)
-		tree_error(
-			c->tree, at,
-			"the password file must hold one line of 1 to %d bytes",
-			CONFIG_PASSWORD_MAX);
-	else
-		n->password =
-			obstack_copy0(&c->config->memory, text.data, text.len);
-	buf_free(&path);
-	buf_free(&text);
-}
-
-static void reveal_password(struct checker *c, struct ldp_neighbor_config *n)
-{
-	const struct config *running = c->tree->source->running;
-
-	for (size_t i = 0; running && i < running->ldp.neighbors.count; i++) {
-		const struct ldp_neighbor_config *old =
-			&running->ldp.neighbors.items[i];
-
-		if (old->password && same_bytes(&old->address, &n->address)) {
-			n->password = obstack_copy0(&c->config->memory,
-						    old->password,
-						    strlen(old->password));
-			return;
-		}
-	}
-	refuse(c, !c->tree->source->keep_hidden, n->node, "password",
-	       CONFIG_HIDDEN
-	       " keeps the running password, and this neighbor has none; write the password");
-}
-
-static void check_ldp_address(struct checker *c, const struct node *at,
-			      const struct addr *addr)
-{
-	if (!config_transport_address(c->config, addr->family))
-		tree_error(
-			c->tree, at,
-			"LDP over %s needs such an address in 'ldp.transport-addresses'",
-			family_name(addr->family));
-}
-
-static void check_ldp(struct checker *c, const struct ldp_config *ldp)
-{
-	const struct addr *transport = ldp->transport_addresses.items;
-	size_t count = ldp->transport_addresses.count;
-
-	refuse(c,
-	       count > 2 || (count == 2 &&
-			     transport[0].family == transport[1].family),
-	       ldp->node, "transport-addresses",
-	       "there can be one transport address for IPv4 and one for IPv6");
-
-	array_for_each(n, &ldp->neighbors) {
-		claim_key(c, CLAIM_NEIGHBOR, &n->address, sizeof(n->address));
-		claim(c, n->node,
-		      textf("neighbor %s", prefix_text(&n->address).s).s);
-		check_ldp_address(c, n->node, &n->address.addr);
-
-		if (n->password && n->password_file)
-			refuse(c, true, n->node, "password-file",
-			       "give 'password' or 'password-file', not both");
-		else if (n->password_file)
-			read_password(c, n);
-		else if (n->password && !strcmp(n->password, CONFIG_HIDDEN))
-			reveal_password(c, n);
-	}
-}
-
 static void check_attachment(struct checker *c,
 			     const struct attachment_config *a)
 {
+	bool tagged = a->vlan || a->vlans.min;
 	const struct node *other;
 
-	claim_device(c, a->node, config_attachment_text(a).s);
+	if (!a->vlans.min)
+		claim_device(c, a->node, config_attachment_text(a).s);
+	for (uint32_t vlan = a->vlans.min; vlan && vlan <= a->vlans.max; vlan++)
+		claim_device(c, a->node, textf("%s.%u", a->port.s, vlan).s);
 
 	/* A whole port promises to carry every VLAN. */
-	claim_key(c, a->vlan ? CLAIM_WHOLE_PORT : CLAIM_VLAN_PORT, &a->port,
+	claim_key(c, tagged ? CLAIM_WHOLE_PORT : CLAIM_VLAN_PORT, &a->port,
 		  sizeof(a->port));
 	other = claimed(c);
 	if (other)
@@ -181,7 +105,7 @@ static void check_attachment(struct checker *c,
 			c->tree, a->node,
 			"'%s' is used twice, as a whole port and for a VLAN, first on line %u",
 			a->port.s, other->line);
-	claim_key(c, a->vlan ? CLAIM_VLAN_PORT : CLAIM_WHOLE_PORT, &a->port,
+	claim_key(c, tagged ? CLAIM_VLAN_PORT : CLAIM_WHOLE_PORT, &a->port,
 		  sizeof(a->port));
 	claim(c, a->node, NULL);
 }
@@ -189,18 +113,16 @@ static void check_attachment(struct checker *c,
 static void check_peer(struct checker *c, const struct service_config *s,
 		       const struct peer_config *peer)
 {
-	const struct addr *own =
-		config_transport_address(c->config, peer->address.family);
 	bool eligible = !s->eligible_peers.count;
 
-	refuse(c, own && addr_equal(own, &peer->address), peer->node, "address",
-	       "the peer is this router itself");
+	refuse(c, config_is_own(c->config, &peer->address), peer->node,
+	       "address", "the peer is this router itself");
 	array_for_each(prefix, &s->eligible_peers)
 		eligible |= prefix_contains(prefix, &peer->address);
 	refuse(c, !eligible, peer->node, "address",
 	       "the peer is not among the service's 'eligible-peers'");
 
-	if (s->signaling != SIGNALING_STATIC) {
+	if (config_signaling(s, peer) != SIGNALING_STATIC) {
 		check_ldp_address(c, peer->node, &peer->address);
 		refuse(c, peer->local_label || peer->remote_label, peer->node,
 		       peer->local_label ? "local-label" : "remote-label",
@@ -217,7 +139,8 @@ static void check_peer(struct checker *c, const struct service_config *s,
 	}
 
 	refuse(c,
-	       s->fragment && s->transport == L2VPN_TRANSPORT_GRE &&
+	       s->fragment &&
+		       config_transport(s, peer) == L2VPN_TRANSPORT_GRE &&
 		       peer->address.family == AF_INET6,
 	       s->node, "fragment",
 	       "GRE over IPv6 cannot be fragmented; use 'transport: udp'");
@@ -240,17 +163,24 @@ static void claim_pw_id(struct checker *c, const struct service_config *s,
 static bool needs_name(const struct service_config *s)
 {
 	array_for_each(peer, &s->peers)
-		if (!peer->pw_id && !peer->saii.len && !peer->taii.len)
+		if (config_signaling(s, peer) == SIGNALING_LDP &&
+		    !peer->pw_id && !peer->saii.len && !peer->taii.len)
 			return true;
 	return s->type == SERVICE_VPWS;
+}
+
+static bool uses_ldp(const struct service_config *s)
+{
+	array_for_each(peer, &s->peers)
+		if (config_signaling(s, peer) == SIGNALING_LDP)
+			return true;
+	return !s->peers.count && s->signaling == SIGNALING_LDP;
 }
 
 /* How the service is known to LDP. */
 static void check_pw_name(struct checker *c, const struct service_config *s)
 {
-	struct pw_name name = config_pw_name(s);
 	size_t len = s->vpn_id.len + s->agi.len + s->saii.len + s->taii.len;
-	struct buf *key;
 
 	refuse(c, !c->config->ldp.enabled, s->node, "signaling",
 	       "the service needs LDP, which is not enabled");
@@ -278,25 +208,27 @@ static void check_pw_name(struct checker *c, const struct service_config *s)
 
 	array_for_each(peer, &s->peers)
 		claim_pw_id(c, s, peer);
-	if (len && !s->pw_id) {
-		key = claim_key(c, CLAIM_FORWARDER, NULL, 0);
-		pw_ai_key(&name.agi, key);
-		pw_ai_key(&name.saii, key);
-		if (s->type == SERVICE_VPWS)
-			claim(c, node_value(s->node, "saii"),
-			      "this 'saii' in this group");
-		else
-			claim(c,
-			      node_value(s->node,
-					 s->agi.len ? "agi" : "vpn-id"),
-			      "this name of a VPN");
-	}
+	if (!len || s->pw_id)
+		return;
+	if (s->type == SERVICE_VPWS)
+		claim_forwarder(c, s, &s->saii, "saii",
+				"this 'saii' in this group");
+	else if (s->type == SERVICE_VPLS || s->type == SERVICE_IPLS ||
+		 s->u_pes.count)
+		claim_forwarder(c, s, &s->saii, s->agi.len ? "agi" : "vpn-id",
+				"this name of a VPN");
 }
 
 static void check_encapsulation(struct checker *c,
 				const struct service_config *s)
 {
-	bool mpls = s->transport == L2VPN_TRANSPORT_MPLS;
+	bool mpls = !s->peers.count && s->transport == L2VPN_TRANSPORT_MPLS;
+	bool overlay = !s->peers.count && !mpls;
+
+	array_for_each(peer, &s->peers) {
+		mpls |= config_transport(s, peer) == L2VPN_TRANSPORT_MPLS;
+		overlay |= config_transport(s, peer) != L2VPN_TRANSPORT_MPLS;
+	}
 
 	refuse(c, s->sequencing && s->control_word == CONTROL_WORD_OFF, s->node,
 	       "sequencing", "'sequencing' needs the control word");
@@ -306,7 +238,7 @@ static void check_encapsulation(struct checker *c,
 	       "pw-tag", "an IP pseudowire has no VLAN tag");
 	refuse(c, s->unlabeled && !mpls, s->node, "unlabeled",
 	       "'unlabeled' is for 'transport: mpls'");
-	refuse(c, s->fragment && mpls, s->node, "fragment",
+	refuse(c, s->fragment && !overlay, s->node, "fragment",
 	       "'fragment' is for 'transport: udp' and 'gre'");
 }
 
@@ -320,7 +252,7 @@ static void check_keys(struct checker *c, const struct service_config *s,
 		struct array value = key_items(key, record);
 
 		if (key->only && !(key->only & 1U << s->type) &&
-		    node_value(node, key->name) != node)
+		    is_given(node, key->name))
 			refuse(c, true, node, key->name,
 			       textf("'%s' does not go with 'type: %s'",
 				     key->name,
@@ -339,25 +271,32 @@ static void check_wire(struct checker *c, const struct service_config *s)
 	       "a vpws has at most one attachment");
 	refuse(c, s->peers.count > 1, s->node, "peers", "a vpws has one peer");
 	refuse(c,
-	       !s->peers.count &&
+	       !s->peers.count && !s->discovery &&
 		       !(s->signaling == SIGNALING_LDP && config_waits(s)),
 	       s->node, "peers", "the service needs 'peers'");
 }
 
-static void check_service(struct checker *c, const struct service_config *s)
+static void check_service(struct checker *c, struct service_config *s)
 {
 	claim_device(c, node_value(s->node, "name"), s->name.s);
+	refuse(c, strchr(s->name.s, '+'), s->node, "name",
+	       "a name with '+' is kept for the wires of pools");
 	check_keys(c, s, &service_record, s);
 	if (s->type == SERVICE_VPWS)
 		check_wire(c, s);
+	else if (s->type == SERVICE_POOL)
+		check_pool(c, s);
+	else if (s->type == SERVICE_SPLICE)
+		check_splice(c, s);
 	else
 		check_lan(c, s);
+	check_discovery(c, s);
 
 	array_for_each(attachment, &s->attachments)
 		check_attachment(c, attachment);
 	array_for_each(peer, &s->peers)
 		check_peer(c, s, peer);
-	if (s->signaling == SIGNALING_LDP)
+	if (uses_ldp(s))
 		check_pw_name(c, s);
 	check_encapsulation(c, s);
 }
@@ -386,8 +325,10 @@ void config_check(struct parser *parser)
 
 	check_core(&c, &c.config->core);
 	check_ldp(&c, &c.config->ldp);
+	check_bgp(&c, &c.config->bgp);
 	array_for_each(service, &c.config->services)
 		check_service(&c, service);
+	check_border(&c);
 	gather_eligible_peers(&c);
 
 	hash_for_each(struct claim, entry, &c.claims, hash)

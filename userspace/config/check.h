@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* What check.c, for all services, shares with check_lan.c. */
+/* What check.c, for all services, shares with the other check_*.c. */
 #ifndef L2VPN_CONFIG_CHECK_H
 #define L2VPN_CONFIG_CHECK_H
 
@@ -12,6 +12,9 @@ enum claim_kind {
 	CLAIM_WHOLE_PORT,
 	CLAIM_VLAN_PORT,
 	CLAIM_NEIGHBOR,
+	CLAIM_BGP_NEIGHBOR,
+	CLAIM_ROUTE,
+	CLAIM_BORDER,
 	CLAIM_LABEL,
 	CLAIM_PW_ID,
 	CLAIM_FORWARDER,
@@ -37,6 +40,26 @@ void claim(struct checker *c, const struct node *node, const char *what);
 /* Blames @key in @mapping if @wrong. */
 void refuse(struct checker *c, bool wrong, const struct node *mapping,
 	    const char *key, const char *cause);
+
+/* Whether @mapping has @key. */
+bool is_given(const struct node *mapping, const char *key);
+/* Claims what the others ask for: the service's AGI, with @saii. */
+void claim_forwarder(struct checker *c, const struct service_config *s,
+		     const struct pw_ai *saii, const char *key,
+		     const char *what);
+void check_ldp_address(struct checker *c, const struct node *at,
+		       const struct addr *addr);
+
+/* check_neighbors.c. It also reads the password files. */
+void check_ldp(struct checker *c, const struct ldp_config *ldp);
+void check_bgp(struct checker *c, const struct bgp_config *bgp);
+
+/* check_models.c */
+void check_pool(struct checker *c, const struct service_config *s);
+void check_splice(struct checker *c, const struct service_config *s);
+/* It fills in what follows from the VPN ID. */
+void check_discovery(struct checker *c, struct service_config *s);
+void check_border(struct checker *c);
 
 void check_lan(struct checker *c, const struct service_config *s);
 

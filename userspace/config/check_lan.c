@@ -42,8 +42,8 @@ static void check_lan_peer(struct checker *c, const struct service_config *s,
 	claim(c, peer->node, textf("peer %s", addr_text(&peer->address).s).s);
 	refuse(c, named && peer->pw_id, peer->node, key,
 	       "'pw-id' does not go with 'saii' or 'taii'");
-	refuse(c, named && !peer->identifiers, peer->node, key,
-	       "'identifiers: none' does not go with 'saii' or 'taii'");
+	refuse(c, named && peer->identifiers, peer->node, key,
+	       "'identifiers' does not go with 'saii' or 'taii'");
 	refuse(c,
 	       (size_t)s->vpn_id.len + s->agi.len +
 			       MAX(peer->saii.len + peer->taii.len, 8) >
@@ -54,18 +54,34 @@ static void check_lan_peer(struct checker *c, const struct service_config *s,
 		check_mac(c, s, entry);
 }
 
+/* RFC 6074, section 3.5 */
+static void check_u_pe(struct checker *c, const struct service_config *s)
+{
+	check_ldp_address(c, node_value(s->node, "n-pe"), &s->n_pe);
+	refuse(c, config_is_own(c->config, &s->n_pe), s->node, "n-pe",
+	       "the N-PE is this router itself");
+	refuse(c,
+	       !s->vpn_id.len || s->signaling != SIGNALING_LDP ||
+		       !s->status_tlv,
+	       s->node, "n-pe",
+	       "'n-pe' needs 'vpn-id', LDP and the status TLV");
+	refuse(c, s->discovery, s->node, "discovery",
+	       "with 'n-pe', that router does the discovery");
+}
+
 void check_lan(struct checker *c, const struct service_config *s)
 {
 	bool ipls = s->type == SERVICE_IPLS;
 
 	refuse(c, s->pw_type == PW_TYPE_IP, s->node, "pw-type",
 	       "the pseudowires of a vpls carry Ethernet");
-	refuse(c, ipls && s->signaling == SIGNALING_STATIC, s->node,
-	       "signaling",
+	refuse(c, ipls && s->signaling != SIGNALING_LDP, s->node, "signaling",
 	       "an ipls signals its customer edges, so it needs LDP");
 	refuse(c, s->proxy_arp && !config_serves(s, AF_INET), s->node,
 	       "proxy-arp", "'proxy-arp' needs IPv4");
 
+	if (s->n_pe.family)
+		check_u_pe(c, s);
 	array_for_each(peer, &s->peers)
 		check_lan_peer(c, s, peer);
 	array_for_each(attachment, &s->attachments) {

@@ -52,12 +52,31 @@ struct core_config {
 	struct label_range_config label_range;
 };
 
-struct ldp_neighbor_config {
+struct neighbor_config {
 	const struct node *node;
 	struct prefix address;
 	const char *password; /* also what password_file held */
 	const char *password_file;
-	bool gtsm;
+
+	bool gtsm; /* for LDP; the rest is for BGP */
+	uint32_t as, port, prefix_limit, local_preference;
+	struct addr local_address;
+	bool client, multihop, next_hop_self, passive;
+	bool target_constraint, discovery_routes, packing, length_in_bits;
+};
+
+struct neighbor_list {
+	struct neighbor_config *items;
+	size_t count;
+};
+
+struct bgp_config {
+	const struct node *node;
+	uint32_t as; /* 0 without BGP */
+	ARRAY_OF(struct addr) listen_addresses;
+	uint32_t port, hold_time;
+	struct addr cluster_id;
+	struct neighbor_list neighbors;
 };
 
 struct ldp_config {
@@ -70,7 +89,7 @@ struct ldp_config {
 	uint32_t keepalive_time;
 	bool explicit_null;
 	bool transit;
-	ARRAY_OF(struct ldp_neighbor_config) neighbors;
+	struct neighbor_list neighbors;
 };
 
 /* A static entry of a VPLS, or the binding of an IPLS customer edge. */
@@ -85,12 +104,25 @@ struct mac_list {
 	size_t count;
 };
 
+struct range {
+	uint32_t min, max;
+};
+
 struct attachment_config {
 	const struct node *node;
 	struct ifname port;
 	uint32_t vlan;
 	struct mac_list macs;
 	struct addr arp_generator;
+	struct range vlans;
+	uint32_t remote_pool;
+};
+
+/* Which ends of a LAN's pseudowire are named by their addresses. */
+enum identifiers {
+	IDENTIFIERS_BOTH, /* RFC 6074 */
+	IDENTIFIERS_TARGET, /* its drafts */
+	IDENTIFIERS_NONE, /* RFC 4762 */
 };
 
 struct peer_config {
@@ -99,7 +131,8 @@ struct peer_config {
 	uint32_t local_label, remote_label;
 	bool spoke;
 	uint32_t pw_id;
-	uint32_t identifiers; /* whether the two addresses are SAII and TAII */
+	uint32_t identifiers; /* enum identifiers */
+	uint32_t signaling, transport; /* one more than the enums, if set */
 	struct pw_ai saii, taii;
 	struct mac_list macs;
 };
@@ -108,10 +141,14 @@ enum service_type {
 	SERVICE_VPWS,
 	SERVICE_VPLS,
 	SERVICE_IPLS,
+	SERVICE_POOL,
+	SERVICE_SPLICE,
 };
 enum signaling {
 	SIGNALING_LDP,
-	SIGNALING_STATIC
+	SIGNALING_STATIC,
+	SIGNALING_BGP,
+	SIGNALING_LOCAL, /* never configured: both ends are here */
 };
 enum control_word {
 	CONTROL_WORD_OFF,
@@ -157,6 +194,16 @@ struct service_config {
 	uint32_t ce_limit, discovery_rate, probe_interval, probe_misses;
 	struct mac source_mac;
 	bool verify_source, proxy_arp;
+
+	uint32_t discovery; /* whether by BGP */
+	struct tag distinguisher;
+	struct tag_list route_targets, import_targets, export_targets;
+	uint32_t ve_id, pool_id;
+	struct addr n_pe;
+	ARRAY_OF(struct addr) u_pes;
+
+	/* What follows from vpn_id. */
+	struct tag vpn, default_target;
 };
 
 struct config {
@@ -164,6 +211,7 @@ struct config {
 	struct addr router_id;
 	struct core_config core;
 	struct ldp_config ldp;
+	struct bgp_config bgp;
 	ARRAY_OF(struct service_config) services;
 	ARRAY_OF(struct prefix)
 	eligible_peers; /* of the services that wait for a caller */
@@ -209,17 +257,44 @@ bool config_service_equal(const struct service_config *a,
 /* Our LDP transport address in a family, or NULL. */
 const struct addr *config_transport_address(const struct config *config,
 					    int family);
-/* The most specific LDP neighbour that covers @addr, or NULL. */
-const struct ldp_neighbor_config *config_neighbor(const struct config *config,
-						  const struct addr *addr);
+/* The one by which other edges should know us. */
+const struct addr *config_own_address(const struct config *config);
+/* What names our LANs in BGP and LDP: an IPv4 address. */
+uint32_t config_own_id(const struct config *config);
+bool config_is_own(const struct config *config, const struct addr *addr);
+/* None if BGP does not listen in @family, and all zeros for any address. */
+struct addr config_bgp_listen_address(const struct bgp_config *bgp, int family);
+/* The most specific neighbour that covers @addr, or NULL. */
+const struct neighbor_config *config_neighbor(const struct neighbor_list *list,
+					      const struct addr *addr);
 /* The password of the most specific one that has any, or NULL. */
-const char *config_password(const struct config *config,
+const char *config_password(const struct neighbor_list *list,
 			    const struct addr *addr);
 struct pw_name config_pw_name(const struct service_config *service);
 /* That of the pseudowire to one peer, which for a vpws is the same. */
 struct pw_name config_peer_name(const struct config *config,
 				const struct service_config *service,
 				const struct peer_config *peer);
+/* @peer may be NULL in these two. */
+enum signaling config_signaling(const struct service_config *service,
+				const struct peer_config *peer);
+enum l2vpn_transport config_transport(const struct service_config *service,
+				      const struct peer_config *peer);
+/* Whether it announces itself in BGP, and looks for others there. */
+bool config_discovers(const struct service_config *service);
+/* Whether it is the splice that joins whatever crosses an AS border. */
+bool config_is_border(const struct service_config *service);
+/* What it calls itself in BGP, unless it is a splice. */
+uint32_t config_member_id(const struct config *config,
+			  const struct service_config *service);
+bool config_has_u_pe(const struct service_config *service, uint32_t id);
+struct tag config_distinguisher(const struct service_config *service);
+/* The route targets to import, or with @export to send. */
+struct tag_list config_targets(const struct service_config *service,
+			       bool export);
+/* The device of the wire from a pool to the pool @remote. */
+struct text config_wire_name(const struct service_config *pool,
+			     uint32_t remote);
 /* Whether it is a wire that takes whichever eligible peer calls. */
 bool config_waits(const struct service_config *service);
 bool config_serves(const struct service_config *service, int family);

@@ -14,13 +14,49 @@ const struct addr *config_transport_address(const struct config *config,
 	return NULL;
 }
 
-static const struct ldp_neighbor_config *
-longest_match(const struct config *config, const struct addr *addr,
+const struct addr *config_own_address(const struct config *config)
+{
+	const struct addr *preferred = config_transport_address(
+		config, (int)config->ldp.transport_preference);
+
+	if (preferred)
+		return preferred;
+	return config->ldp.transport_addresses.count ?
+		       config->ldp.transport_addresses.items :
+		       &config->router_id;
+}
+
+uint32_t config_own_id(const struct config *config)
+{
+	const struct addr *own = config_transport_address(config, AF_INET);
+
+	return addr_to_u32(own ? own : &config->router_id);
+}
+
+bool config_is_own(const struct config *config, const struct addr *addr)
+{
+	const struct addr *own = config_transport_address(config, addr->family);
+
+	return own && addr_equal(own, addr);
+}
+
+struct addr config_bgp_listen_address(const struct bgp_config *bgp, int family)
+{
+	array_for_each(addr, &bgp->listen_addresses)
+		if (addr->family == family)
+			return *addr;
+	return (struct addr){ .family = bgp->listen_addresses.count ?
+						0 :
+						(uint8_t)family };
+}
+
+static const struct neighbor_config *
+longest_match(const struct neighbor_list *list, const struct addr *addr,
 	      bool with_password)
 {
-	const struct ldp_neighbor_config *best = NULL;
+	const struct neighbor_config *best = NULL;
 
-	array_for_each(n, &config->ldp.neighbors)
+	array_for_each(n, list)
 		if ((n->password || !with_password) &&
 		    prefix_contains(&n->address, addr) &&
 		    (!best || n->address.len > best->address.len))
@@ -28,18 +64,88 @@ longest_match(const struct config *config, const struct addr *addr,
 	return best;
 }
 
-const struct ldp_neighbor_config *config_neighbor(const struct config *config,
-						  const struct addr *addr)
+const struct neighbor_config *config_neighbor(const struct neighbor_list *list,
+					      const struct addr *addr)
 {
-	return longest_match(config, addr, false);
+	return longest_match(list, addr, false);
 }
 
-const char *config_password(const struct config *config,
+const char *config_password(const struct neighbor_list *list,
 			    const struct addr *addr)
 {
-	const struct ldp_neighbor_config *n = longest_match(config, addr, true);
+	const struct neighbor_config *n = longest_match(list, addr, true);
 
 	return n ? n->password : NULL;
+}
+
+enum signaling config_signaling(const struct service_config *service,
+				const struct peer_config *peer)
+{
+	return peer && peer->signaling ? peer->signaling - 1 :
+					 service->signaling;
+}
+
+enum l2vpn_transport config_transport(const struct service_config *service,
+				      const struct peer_config *peer)
+{
+	return peer && peer->transport ? peer->transport - 1 :
+					 service->transport;
+}
+
+bool config_discovers(const struct service_config *service)
+{
+	return service->discovery || service->type == SERVICE_POOL ||
+	       service->signaling == SIGNALING_BGP || service->u_pes.count;
+}
+
+bool config_is_border(const struct service_config *service)
+{
+	return service->type == SERVICE_SPLICE && service->discovery &&
+	       !service->u_pes.count;
+}
+
+uint32_t config_member_id(const struct config *config,
+			  const struct service_config *service)
+{
+	uint32_t id;
+
+	if (pw_aii_number(&service->saii, &id))
+		return id;
+	return service->pool_id ?: service->ve_id ?: config_own_id(config);
+}
+
+bool config_has_u_pe(const struct service_config *service, uint32_t id)
+{
+	array_for_each(u_pe, &service->u_pes)
+		if (addr_to_u32(u_pe) == id)
+			return true;
+	return false;
+}
+
+struct tag config_distinguisher(const struct service_config *service)
+{
+	return tag_is_set(&service->distinguisher) ?
+		       service->distinguisher :
+		       tag_from_vpn_id(&service->vpn, TAG_DISTINGUISHER);
+}
+
+struct tag_list config_targets(const struct service_config *service,
+			       bool export)
+{
+	const struct tag_list *own = export ? &service->export_targets :
+					      &service->import_targets;
+
+	if (own->count)
+		return *own;
+	if (service->route_targets.count)
+		return service->route_targets;
+	return (struct tag_list){ (struct tag *)&service->default_target,
+				  tag_is_set(&service->default_target) };
+}
+
+struct text config_wire_name(const struct service_config *pool, uint32_t remote)
+{
+	return textf("%s+%u", pool->name.s, remote);
 }
 
 /* One that is left out still needs a type on the wire, and 0 is none. */
@@ -52,7 +158,7 @@ struct pw_name config_pw_name(const struct service_config *service)
 {
 	return (struct pw_name){
 		.generalized = !service->pw_id &&
-			       service->signaling != SIGNALING_STATIC,
+			       service->signaling == SIGNALING_LDP,
 		.type = (uint16_t)service->pw_type,
 		.id = service->pw_id,
 		.agi = or_null(service->vpn_id.len ? &service->vpn_id :
@@ -75,9 +181,11 @@ struct pw_name config_peer_name(const struct config *config,
 	const struct addr *own = config_transport_address(config, AF_INET);
 	struct pw_name name = config_pw_name(service);
 
-	if (service->type == SERVICE_VPWS ||
-	    service->signaling == SIGNALING_STATIC)
+	if (service->type == SERVICE_VPWS)
 		return name;
+	if (config_signaling(service, peer) != SIGNALING_LDP)
+		return (struct pw_name){ .type = name.type };
+	name.generalized = !name.id;
 	if (peer->pw_id)
 		return (struct pw_name){ .type = name.type, .id = peer->pw_id };
 
@@ -86,10 +194,11 @@ struct pw_name config_peer_name(const struct config *config,
 		name.id = 0;
 		name.saii = or_null(&peer->saii, PW_AII_NUMBER);
 		name.taii = or_null(&peer->taii, PW_AII_NUMBER);
-	} else if (name.generalized && peer->identifiers && own &&
-		   peer->address.family == AF_INET) {
+	} else if (name.generalized && peer->identifiers != IDENTIFIERS_NONE &&
+		   own && peer->address.family == AF_INET) {
 		/* RFC 6074, section 3.2.3 */
-		name.saii = address_aii(own);
+		if (peer->identifiers == IDENTIFIERS_BOTH)
+			name.saii = address_aii(own);
 		name.taii = address_aii(&peer->address);
 	}
 	return name;
@@ -98,7 +207,7 @@ struct pw_name config_peer_name(const struct config *config,
 bool config_waits(const struct service_config *service)
 {
 	return service->type == SERVICE_VPWS && !service->peers.count &&
-	       service->eligible_peers.count;
+	       !service->discovery && service->eligible_peers.count;
 }
 
 bool config_serves(const struct service_config *service, int family)
@@ -125,6 +234,9 @@ uint32_t config_pw_tag(const struct service_config *service)
 
 struct text config_attachment_text(const struct attachment_config *attachment)
 {
+	if (attachment->vlans.min)
+		return textf("%s.%u-%u", attachment->port.s,
+			     attachment->vlans.min, attachment->vlans.max);
 	if (attachment->vlan)
 		return textf("%s.%u", attachment->port.s, attachment->vlan);
 	return textf("%s", attachment->port.s);

@@ -11,9 +11,12 @@
 #define KEYWORD(table) .type = &number_type, .words = (table)
 #define BOOL(value) .type = &bool_type, .fallback = #value
 
-#define VPWS (1 << SERVICE_VPWS)
-#define VPLS (1 << SERVICE_VPLS)
-#define IPLS (1 << SERVICE_IPLS)
+#define VPWS (1U << SERVICE_VPWS)
+#define VPLS (1U << SERVICE_VPLS)
+#define IPLS (1U << SERVICE_IPLS)
+#define POOL (1U << SERVICE_POOL)
+#define SPLICE (1U << SERVICE_SPLICE)
+#define EDGE (VPWS | VPLS | IPLS | POOL)
 
 #define RECORD struct label_range_config
 static const struct key label_range_keys[] = {
@@ -38,19 +41,63 @@ static const struct record_type core_record = { "core", sizeof(RECORD),
 						core_keys, false };
 #undef RECORD
 
-#define RECORD struct ldp_neighbor_config
+#define RECORD struct neighbor_config
+#define NEIGHBOR_KEYS                                                        \
+	{ KEY("address", address), .type = &prefix_type, .required = true }, \
+		{ KEY("password", password), .type = &secret_type,           \
+		  .max = CONFIG_PASSWORD_MAX },                              \
+	{                                                                    \
+		KEY("password-file", password_file), .type = &text_type,     \
+						     .max = PATH_MAX - 1     \
+	}
+
 static const struct key neighbor_keys[] = {
-	{ KEY("address", address), .type = &prefix_type, .required = true },
-	{ KEY("password", password), .type = &secret_type,
-	  .max = CONFIG_PASSWORD_MAX },
-	{ KEY("password-file", password_file), .type = &text_type,
-	  .max = PATH_MAX - 1 },
+	NEIGHBOR_KEYS,
 	{ KEY("gtsm", gtsm), BOOL(true) },
 	{},
 };
 static const struct record_type neighbor_record = { "a neighbor",
 						    sizeof(RECORD),
 						    neighbor_keys, true };
+
+static const struct key bgp_neighbor_keys[] = {
+	NEIGHBOR_KEYS,
+	{ KEY("as", as), NUMBER(1, UINT32_MAX) },
+	{ KEY("port", port), NUMBER(1, 65535), .fallback = "179" },
+	{ KEY("local-address", local_address), .type = &address_type },
+	{ KEY("passive", passive), BOOL(false) },
+	{ KEY("multihop", multihop), BOOL(false) },
+	{ KEY("route-reflector-client", client), BOOL(false) },
+	{ KEY("next-hop-self", next_hop_self), BOOL(false) },
+	{ KEY("local-preference", local_preference), NUMBER(0, UINT32_MAX),
+	  .fallback = "100" },
+	{ KEY("prefix-limit", prefix_limit), NUMBER(1, UINT32_MAX),
+	  .fallback = "1000000" },
+	{ KEY("route-target-constraint", target_constraint), BOOL(true) },
+	{ KEY("discovery-routes", discovery_routes), BOOL(true) },
+	{ KEY("packing", packing), BOOL(true) },
+	{ KEY("length-in-bits", length_in_bits), BOOL(false) },
+	{},
+};
+static const struct record_type bgp_neighbor_record = {
+	"a neighbor", sizeof(RECORD), bgp_neighbor_keys, true
+};
+#undef RECORD
+
+#define RECORD struct bgp_config
+static const struct key bgp_keys[] = {
+	{ KEY("as", as), NUMBER(1, UINT32_MAX) },
+	{ KEY("listen-addresses", listen_addresses), .type = &address_type,
+	  .list = true },
+	{ KEY("port", port), NUMBER(1, 65535), .fallback = "179" },
+	{ KEY("hold-time", hold_time), NUMBER(3, 65535), .fallback = "90" },
+	{ KEY("cluster-id", cluster_id), .type = &router_id_type },
+	{ KEY("neighbors", neighbors), .record = &bgp_neighbor_record,
+	  .list = true },
+	{},
+};
+static const struct record_type bgp_record = { "bgp", sizeof(RECORD), bgp_keys,
+					       false };
 #undef RECORD
 
 static const struct word families[] = {
@@ -102,6 +149,10 @@ static const struct key attachment_keys[] = {
 	  .only = VPLS | IPLS },
 	{ KEY("arp-generator", arp_generator), .type = &address_type,
 	  .only = IPLS },
+	{ KEY("vlans", vlans), .type = &range_type, .min = 1, .max = 4094,
+	  .only = POOL },
+	{ KEY("remote-pool", remote_pool), NUMBER(1, UINT32_MAX),
+	  .only = POOL },
 	{},
 };
 static const struct record_type attachment_record = { "an attachment",
@@ -110,8 +161,22 @@ static const struct record_type attachment_record = { "an attachment",
 #undef RECORD
 
 static const struct word identifier_forms[] = {
-	{ "addresses", true },
-	{ "none", false },
+	{ "addresses", IDENTIFIERS_BOTH },
+	{ "target", IDENTIFIERS_TARGET },
+	{ "none", IDENTIFIERS_NONE },
+	{},
+};
+
+static const struct word segment_signalings[] = {
+	{ "ldp", SIGNALING_LDP + 1 },
+	{ "static", SIGNALING_STATIC + 1 },
+	{},
+};
+
+static const struct word segment_transports[] = {
+	{ "mpls", L2VPN_TRANSPORT_MPLS + 1 },
+	{ "udp", L2VPN_TRANSPORT_UDP + 1 },
+	{ "gre", L2VPN_TRANSPORT_GRE + 1 },
 	{},
 };
 
@@ -121,13 +186,18 @@ static const struct key peer_keys[] = {
 	{ KEY("local-label", local_label), NUMBER(LABEL_MIN, LABEL_MAX) },
 	{ KEY("remote-label", remote_label), NUMBER(LABEL_MIN, LABEL_MAX) },
 	{ KEY("spoke", spoke), BOOL(false), .only = VPLS },
-	{ KEY("pw-id", pw_id), NUMBER(1, UINT32_MAX), .only = VPLS | IPLS },
+	{ KEY("pw-id", pw_id), NUMBER(1, UINT32_MAX),
+	  .only = VPLS | IPLS | SPLICE },
 	{ KEY("identifiers", identifiers), KEYWORD(identifier_forms),
 	  .fallback = "addresses", .only = VPLS | IPLS },
-	{ KEY("saii", saii), .type = &aii_type, .only = VPLS },
-	{ KEY("taii", taii), .type = &aii_type, .only = VPLS },
+	{ KEY("saii", saii), .type = &aii_type, .only = VPLS | SPLICE },
+	{ KEY("taii", taii), .type = &aii_type, .only = VPLS | SPLICE },
 	{ KEY("macs", macs), .record = &mac_record, .list = true,
 	  .only = VPLS },
+	{ KEY("signaling", signaling), KEYWORD(segment_signalings), .min = 1,
+	  .only = SPLICE },
+	{ KEY("transport", transport), KEYWORD(segment_transports), .min = 1,
+	  .only = SPLICE },
 	{},
 };
 static const struct record_type peer_record = { "a peer", sizeof(RECORD),
@@ -135,15 +205,21 @@ static const struct record_type peer_record = { "a peer", sizeof(RECORD),
 #undef RECORD
 
 static const struct word service_types[] = {
-	{ "vpws", SERVICE_VPWS },
-	{ "vpls", SERVICE_VPLS },
-	{ "ipls", SERVICE_IPLS },
-	{},
+	{ "vpws", SERVICE_VPWS },     { "vpls", SERVICE_VPLS },
+	{ "ipls", SERVICE_IPLS },     { "pool", SERVICE_POOL },
+	{ "splice", SERVICE_SPLICE }, {},
 };
 
 static const struct word signalings[] = {
 	{ "ldp", SIGNALING_LDP },
 	{ "static", SIGNALING_STATIC },
+	{ "bgp", SIGNALING_BGP },
+	{},
+};
+
+static const struct word discoveries[] = {
+	{ "none", false },
+	{ "bgp", true },
 	{},
 };
 
@@ -197,26 +273,28 @@ static const struct key service_keys[] = {
 	  .max = PW_DESCRIPTION_MAX },
 	{ KEY("enabled", enabled), BOOL(true) },
 	{ KEY("attachments", attachments), .record = &attachment_record,
-	  .list = true },
+	  .list = true, .only = EDGE },
 	{ KEY("signaling", signaling), KEYWORD(signalings), .fallback = "ldp" },
-	{ KEY("pw-id", pw_id), NUMBER(1, UINT32_MAX) },
+	{ KEY("pw-id", pw_id), NUMBER(1, UINT32_MAX), .only = ~POOL },
 	{ KEY("vpn-id", vpn_id), .type = &vpn_id_type },
 	{ KEY("agi", agi), .type = &agi_type },
 	{ KEY("saii", saii), .type = &aii_type, .only = VPWS },
 	{ KEY("taii", taii), .type = &aii_type, .only = VPWS },
-	{ KEY("peers", peers), .record = &peer_record, .list = true },
+	{ KEY("peers", peers), .record = &peer_record, .list = true,
+	  .only = ~POOL },
 	{ KEY("eligible-peers", eligible_peers), .type = &prefix_type,
-	  .list = true },
+	  .list = true, .only = ~POOL },
 	{ KEY("group-id", group_id), NUMBER(0, UINT32_MAX), .fallback = "0" },
 	{ KEY("pw-type", pw_type), KEYWORD(pw_types), .fallback = "ethernet",
-	  .only = VPWS | VPLS },
+	  .only = ~IPLS },
 	{ KEY("pw-tag", pw_tag), NUMBER(0, 4094), .words = pw_tags,
-	  .fallback = "auto", .only = VPWS | VPLS },
+	  .fallback = "auto", .only = VPWS | VPLS | POOL },
 	{ KEY("control-word", control_word), KEYWORD(control_words),
 	  .fallback = "true" },
-	{ KEY("sequencing", sequencing), BOOL(false), .only = VPWS | VPLS },
+	{ KEY("sequencing", sequencing), BOOL(false),
+	  .only = VPWS | VPLS | POOL },
 	{ KEY("flow-label", flow_label), KEYWORD(flow_labels),
-	  .fallback = "false", .only = VPWS | VPLS },
+	  .fallback = "false", .only = VPWS | VPLS | POOL },
 	{ KEY("mtu", mtu), NUMBER(68, 65535), .fallback = "1500" },
 	{ KEY("signaled-mtu", signaled_mtu), NUMBER(1, 65535) },
 	{ KEY("ignore-mtu-mismatch", ignore_mtu_mismatch), BOOL(false) },
@@ -247,6 +325,21 @@ static const struct key service_keys[] = {
 	{ KEY("source-mac", source_mac), .type = &mac_type, .only = IPLS },
 	{ KEY("verify-source", verify_source), BOOL(false), .only = IPLS },
 	{ KEY("proxy-arp", proxy_arp), BOOL(false), .only = IPLS },
+	{ KEY("discovery", discovery), KEYWORD(discoveries),
+	  .fallback = "none" },
+	{ KEY("route-distinguisher", distinguisher),
+	  .type = &distinguisher_type },
+	{ KEY("route-targets", route_targets), .type = &target_type,
+	  .list = true },
+	{ KEY("import-targets", import_targets), .type = &target_type,
+	  .list = true },
+	{ KEY("export-targets", export_targets), .type = &target_type,
+	  .list = true },
+	{ KEY("ve-id", ve_id), NUMBER(1, 65535), .only = VPLS },
+	{ KEY("pool-id", pool_id), NUMBER(1, UINT32_MAX), .only = POOL },
+	{ KEY("n-pe", n_pe), .type = &address_type, .only = VPLS },
+	{ KEY("u-pes", u_pes), .type = &router_id_type, .list = true,
+	  .only = SPLICE },
 	{},
 };
 const struct record_type service_record = { "a service", sizeof(RECORD),
@@ -260,6 +353,7 @@ static const struct key config_keys[] = {
 	{ .name = "templates" },
 	{ KEY("core", core), .record = &core_record },
 	{ KEY("ldp", ldp), .record = &ldp_record },
+	{ KEY("bgp", bgp), .record = &bgp_record },
 	{ KEY("services", services), .record = &service_record, .list = true },
 	{},
 };
@@ -269,12 +363,15 @@ const struct record_type config_record = { "the configuration", sizeof(RECORD),
 
 const char *config_transport_name(uint32_t transport)
 {
-	return word_name(transports, transport);
+	return transport == L2VPN_TRANSPORT_LOCAL ?
+		       "local" :
+		       word_name(transports, transport);
 }
 
 const char *config_signaling_name(uint32_t signaling)
 {
-	return word_name(signalings, signaling);
+	return signaling == SIGNALING_LOCAL ? "local" :
+					      word_name(signalings, signaling);
 }
 
 const char *config_service_type_name(uint32_t type)

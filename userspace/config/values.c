@@ -259,6 +259,66 @@ const struct value_type mac_type = {
 	.format = format_mac,
 };
 
+static bool parse_range(struct obstack *memory, const struct key *key,
+			const char *text, void *value, struct text *want)
+{
+	const char *dash = strchrnul(text, '-');
+	struct range *range = value;
+
+	*want = textf("FIRST-LAST, both from %u to %u", key->min, key->max);
+	return parse_u32(text_printable(text, (size_t)(dash - text)).s,
+			 &range->min) &&
+	       parse_u32(*dash ? dash + 1 : text, &range->max) &&
+	       key->min <= range->min && range->min <= range->max &&
+	       range->max <= key->max;
+}
+
+static void format_range(const struct key *key, const void *value,
+			 struct buf *out)
+{
+	const struct range *range = value;
+
+	if (range->min)
+		buf_printf(out, "%u-%u", range->min, range->max);
+}
+
+const struct value_type range_type = {
+	.size = sizeof(struct range),
+	.parse = parse_range,
+	.format = format_range,
+};
+
+static enum tag_kind kind_of(const struct key *key)
+{
+	return key->type == &target_type ? TAG_TARGET : TAG_DISTINGUISHER;
+}
+
+static bool parse_tag(struct obstack *memory, const struct key *key,
+		      const char *text, void *value, struct text *want)
+{
+	*want = textf("AS:NUMBER or ADDRESS:NUMBER, of 48 bits together");
+	return tag_parse(value, kind_of(key), text) && tag_is_set(value);
+}
+
+static void format_tag(const struct key *key, const void *value,
+		       struct buf *out)
+{
+	if (tag_is_set(value))
+		buf_printf(out, "%s", tag_text(value, kind_of(key)).s);
+}
+
+const struct value_type distinguisher_type = {
+	.size = sizeof(struct tag),
+	.parse = parse_tag,
+	.format = format_tag,
+};
+
+const struct value_type target_type = {
+	.size = sizeof(struct tag),
+	.parse = parse_tag,
+	.format = format_tag,
+};
+
 static bool parse_ai(struct obstack *memory, const struct key *key,
 		     const char *text, void *value, struct text *want)
 {
@@ -275,10 +335,10 @@ static bool parse_ai(struct obstack *memory, const struct key *key,
 		*want = textf(
 			"a VPN ID, a name that starts with a letter, text:TYPE:NAME or hex:TYPE:BYTES");
 	} else {
-		ok = isdigit((uint8_t)text[0]) &&
+		ok = tag_parse(&(struct tag){}, TAG_VPN_ID, text) &&
 		     pw_agi_parse(text, ai, &store);
 		*want = textf(
-			"AS:NUMBER with an AS up to 65535, or ADDRESS:NUMBER with a number up to 65535");
+			"AS:NUMBER with an AS up to 65535, ADDRESS:NUMBER with a number up to 65535, or OUI:NUMBER such as 00-00-5e:1");
 	}
 	if (ok && ai->len)
 		ai->value = obstack_copy(memory, store.data, ai->len);

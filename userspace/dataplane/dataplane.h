@@ -38,7 +38,8 @@ struct link_info {
 enum dataplane_object {
 	OBJECT_CORE,
 	OBJECT_TUNNEL,
-	OBJECT_PW
+	OBJECT_PW,
+	OBJECT_SPLICE,
 };
 
 /* A customer edge that an IPLS has seen. */
@@ -146,6 +147,7 @@ struct paths {
 /* Always zeroed before it is filled in, so that two can be compared. */
 struct pw_spec {
 	uint32_t id, tunnel;
+	uint32_t out_tunnel; /* of a splice, which has no device */
 	int ifindex;
 	uint32_t local_label, remote_label; /* or LABEL_NONE */
 	uint32_t tag; /* or PW_TAG_NONE */
@@ -169,6 +171,10 @@ int dataplane_get_paths(struct dataplane *dp, uint32_t tunnel,
 			struct paths *paths);
 int dataplane_set_pw(struct dataplane *dp, const struct pw_spec *spec,
 		     bool restart_sequence);
+/* One direction of a splice. It counts what it passes on as received. */
+int dataplane_set_splice(struct dataplane *dp, const struct pw_spec *spec);
+int dataplane_get_splice_counters(struct dataplane *dp, uint32_t splice,
+				  struct pw_counters *counters);
 int dataplane_delete(struct dataplane *dp, enum dataplane_object kind,
 		     uint32_t id);
 int dataplane_get_counters(struct dataplane *dp, uint32_t pw,

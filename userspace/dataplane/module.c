@@ -20,6 +20,8 @@ static const struct {
 			    L2VPN_CMD_TUNNEL_DEL_NTF },
 	[OBJECT_PW] = { L2VPN_CMD_PW_GET, L2VPN_CMD_PW_DEL,
 			L2VPN_CMD_PW_DEL_NTF },
+	[OBJECT_SPLICE] = { L2VPN_CMD_SPLICE_GET, L2VPN_CMD_SPLICE_DEL,
+			    L2VPN_CMD_SPLICE_DEL_NTF },
 };
 
 static const char *const drop_names[L2VPN_A_DROP_MAX + 1] = {
@@ -50,6 +52,7 @@ static const char *const drop_names[L2VPN_A_DROP_MAX + 1] = {
 	[L2VPN_A_DROP_UNKNOWN_UNICAST] = "unknown-unicast",
 	[L2VPN_A_DROP_SPOOFED] = "spoofed",
 	[L2VPN_A_DROP_DISCOVERY_RATE] = "discovery-rate",
+	[L2VPN_A_DROP_TTL_EXPIRED] = "ttl-expired",
 };
 
 static struct nlmsghdr *start(struct dataplane *dp, uint16_t family,
@@ -201,7 +204,7 @@ void dataplane_flush(struct dataplane *dp)
 {
 	struct buf keys = {};
 
-	for (int kind = OBJECT_PW; kind >= OBJECT_CORE; kind--) {
+	for (int kind = OBJECT_SPLICE; kind >= OBJECT_CORE; kind--) {
 		keys.len = 0;
 		start(dp, dp->family, objects[kind].get, NLM_F_DUMP);
 		module_request(dp, collect_key, &keys);
@@ -343,6 +346,41 @@ int dataplane_get_counters(struct dataplane *dp, uint32_t pw,
 {
 	module_start(dp, L2VPN_CMD_PW_GET, pw);
 	return module_request(dp, take_counters, counters);
+}
+
+int dataplane_set_splice(struct dataplane *dp, const struct pw_spec *spec)
+{
+	struct nlmsghdr *nlh = module_start(dp, L2VPN_CMD_SPLICE_SET, spec->id);
+
+	mnl_attr_put_u32(nlh, L2VPN_A_SPLICE_LOCAL_LABEL, spec->local_label);
+	mnl_attr_put_u32(nlh, L2VPN_A_SPLICE_IN_TUNNEL_ID, spec->tunnel);
+	if (spec->enabled) {
+		mnl_attr_put_u32(nlh, L2VPN_A_SPLICE_REMOTE_LABEL,
+				 spec->remote_label);
+		mnl_attr_put_u32(nlh, L2VPN_A_SPLICE_OUT_TUNNEL_ID,
+				 spec->out_tunnel);
+	}
+	mnl_attr_put_u8(nlh, L2VPN_A_SPLICE_TTL, spec->ttl);
+	mnl_attr_put_u8(nlh, L2VPN_A_SPLICE_TRAFFIC_CLASS, spec->traffic_class);
+	return set_or_create(dp, L2VPN_CMD_SPLICE_NEW);
+}
+
+static int take_splice_counters(const struct nlmsghdr *nlh, void *data)
+{
+	const struct nlattr *tb[L2VPN_A_SPLICE_MAX + 1] = {};
+	struct pw_counters *counters = data;
+
+	nl_parse(nlh, GENL_HDRLEN, tb, ARRAY_SIZE(tb));
+	counters->rx_packets = nl_u64(tb[L2VPN_A_SPLICE_PACKETS]);
+	counters->rx_bytes = nl_u64(tb[L2VPN_A_SPLICE_BYTES]);
+	return MNL_CB_OK;
+}
+
+int dataplane_get_splice_counters(struct dataplane *dp, uint32_t splice,
+				  struct pw_counters *counters)
+{
+	module_start(dp, L2VPN_CMD_SPLICE_GET, splice);
+	return module_request(dp, take_splice_counters, counters);
 }
 
 struct drop_query {

@@ -22,7 +22,7 @@ static void format_reason(const json_t *row, const char *key, struct buf *cell)
 
 static void format_pw_name(const json_t *row, const char *key, struct buf *cell)
 {
-	if (number_at(row, "fec") != 129) {
+	if (number_at(row, "fec") != 129 && !string_at(row, "taii")) {
 		format_value(json_object_get(row, key), cell);
 		return;
 	}
@@ -126,6 +126,42 @@ static const struct column transit_columns[] = {
 	{},
 };
 
+static const struct column bgp_neighbor_columns[] = {
+	{ "NEIGHBOR", "address", NULL },
+	{ "AS", "as", NULL },
+	{ "STATE", "state", NULL },
+	{ "UPTIME", "uptime", format_duration },
+	{ "CLIENT", "client", NULL },
+	{ "MD5", "md5", NULL },
+	{ "RECEIVED", "received", NULL },
+	{ "SENT", "sent", NULL },
+	{ "DETAIL", "detail", NULL },
+	{},
+};
+
+static void format_route(const json_t *row, const char *key, struct buf *cell)
+{
+	long long offset = number_at(row, "block_offset");
+
+	buf_printf(cell, "%s:%s", string_at(row, key), string_at(row, "id"));
+	if (json_is_integer(json_object_get(row, "label_base")))
+		buf_printf(cell, " for %lld-%lld at %lld", offset,
+			   offset + number_at(row, "block_size") - 1,
+			   number_at(row, "label_base"));
+}
+
+static const struct column route_columns[] = {
+	{ "ROUTE", "distinguisher", format_route },
+	{ "NEXT HOP", "next_hop", NULL },
+	{ "FROM", "from", NULL },
+	{ "AS PATH", "as_path", NULL },
+	{ "BEST", "best", NULL },
+	{ "TARGETS", "targets", NULL },
+	{ "SERVICES", "services", NULL },
+	{ "NOT IMPORTED", "reason", NULL },
+	{},
+};
+
 /* Prints the counters that are not zero, if there are any. */
 static void print_counters(const char *title, const json_t *counters)
 {
@@ -223,6 +259,18 @@ void print_ldp(const json_t *result, bool detailed)
 	print_warnings(result);
 }
 
+void print_bgp(const json_t *result, bool detailed)
+{
+	const json_t *routes = json_object_get(result, "routes");
+
+	print_table(bgp_neighbor_columns, json_object_get(result, "neighbors"));
+	if (json_array_size(routes)) {
+		putchar('\n');
+		print_table(route_columns, routes);
+	}
+	print_counters("\nrejected: ", json_object_get(result, "rejected"));
+}
+
 void print_summary(const json_t *result, bool detailed)
 {
 	const json_t *down = json_object_get(result, "down");
@@ -237,6 +285,10 @@ void print_summary(const json_t *result, bool detailed)
 	printf("LDP          %lld of %lld neighbors operational\n",
 	       number_at(result, "ldp_operational"),
 	       number_at(result, "ldp_neighbors"));
+	if (number_at(result, "bgp_neighbors"))
+		printf("BGP          %lld of %lld neighbors established\n",
+		       number_at(result, "bgp_established"),
+		       number_at(result, "bgp_neighbors"));
 	printf("pseudowires  %lld of %lld up\n", number_at(result, "pws_up"),
 	       number_at(result, "pws"));
 	json_array_foreach(down, index, pw)

@@ -44,6 +44,16 @@ static json_t *for_each(struct pe *pe, json_t *request, service_fn *fn,
 	return rows;
 }
 
+static json_t *show_bgp(struct pe *pe, json_t *request, struct buf *error)
+{
+	const char *name =
+		json_string_value(json_object_get(request, "service"));
+	const struct service *service = name ? named_service(pe, name, error) :
+					       NULL;
+
+	return name && !service ? NULL : view_bgp(pe, service);
+}
+
 static void clear_macs(struct service *service, json_t *rows)
 {
 	if (!service->lan)
@@ -84,6 +94,8 @@ json_t *command_run(struct daemon *daemon, json_t *request,
 		return show_config(daemon->config);
 	if (!strcmp(command, "show ldp"))
 		return view_ldp(pe);
+	if (!strcmp(command, "show bgp"))
+		return show_bgp(pe, request, error);
 
 	pe_refresh(pe);
 	if (!strcmp(command, "summary"))

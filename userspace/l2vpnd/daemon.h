@@ -9,7 +9,13 @@
 #include <event2/event.h>
 #include <jansson.h>
 
+#include "l2vpnd/ldp_socket.h"
 #include "service/pe.h"
+
+struct bgp_listener {
+	struct listener listener;
+	struct daemon *daemon;
+};
 
 struct daemon {
 	struct event_base *base;
@@ -20,19 +26,19 @@ struct daemon {
 	struct dataplane *dp;
 	struct pe *pe;
 	struct pe_user from_pe;
-	struct ldp_sockets *sockets;
+	struct tcp tcp;
+	struct ldp_sockets ldp_sockets;
+	struct bgp_listener bgp_listeners[N_FAMILIES];
 	struct control *control;
 	bool stopping;
 };
 
-/* ldp_socket.c. An error is a message, or else an empty text. */
-struct ldp_sockets *ldp_sockets_new(struct event_base *base);
-struct ldp_io *ldp_sockets_io(struct ldp_sockets *sockets);
-/* Listens as @config asks. After an error, configure it again or free it. */
-struct text ldp_sockets_configure(struct ldp_sockets *sockets,
-				  const struct config *config);
-void ldp_sockets_deliver_to(struct ldp_sockets *sockets, struct ldp *ldp);
-void ldp_sockets_free(struct ldp_sockets *sockets);
+/* network.c: the sockets of all protocols. */
+void network_init(struct daemon *daemon);
+/* Returns an error, or an empty text. After one, configure it again or free it. */
+struct text network_configure(struct daemon *daemon,
+			      const struct config *config);
+void network_free(struct daemon *daemon);
 
 /* control.c. It logs why if it returns NULL. */
 struct control *control_open(struct daemon *daemon, const char *path);
@@ -51,10 +57,12 @@ json_t *reload_confirm(struct daemon *daemon, struct buf *error);
 void reload_file(struct daemon *daemon);
 void reload_free(struct daemon *daemon);
 
-/* views.c: the JSON that scripts rely on. */
+/* views.c and view_bgp.c: the JSON that scripts rely on. */
 struct service;
 json_t *view_summary(struct daemon *daemon);
 json_t *view_ldp(struct pe *pe);
+/* With @service, only the routes that have a target which it imports. */
+json_t *view_bgp(struct pe *pe, const struct service *service);
 /* These append a service's rows. */
 void view_service(struct service *service, json_t *rows);
 void view_pws(struct service *service, json_t *rows);

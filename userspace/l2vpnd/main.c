@@ -40,13 +40,14 @@ static void on_pw_changed(struct pe_user *user, const struct pseudowire *pw)
 		control_broadcast(daemon->control, "pw", view_pw_event(pw));
 }
 
-static void on_session_changed(struct pe_user *user, const struct addr *lsr_id,
-			       bool up, const char *why)
+static void on_session_changed(struct pe_user *user, const char *protocol,
+			       const struct addr *peer, bool up,
+			       const char *why)
 {
 	struct daemon *daemon = container_of(user, struct daemon, from_pe);
 
-	control_broadcast(daemon->control, "ldp",
-			  view_session_event(lsr_id, up, why));
+	control_broadcast(daemon->control, protocol,
+			  view_session_event(peer, up, why));
 }
 
 static void on_alarm(struct pe_user *user, const char *service,
@@ -112,9 +113,9 @@ static void run(struct daemon *daemon, bool kernel)
 
 	daemon->from_pe =
 		(struct pe_user){ on_pw_changed, on_session_changed, on_alarm };
-	daemon->pe = pe_new(daemon->dp, kernel, ldp_sockets_io(daemon->sockets),
+	daemon->pe = pe_new(daemon->dp, kernel, &daemon->ldp_sockets.io,
 			    &daemon->from_pe, monotonic_now);
-	ldp_sockets_deliver_to(daemon->sockets, daemon->pe->ldp);
+	daemon->ldp_sockets.ldp = daemon->pe->ldp;
 	log_info("l2vpnd " L2VPN_VERSION " starts as %s",
 		 addr_text(&daemon->config->router_id).s);
 	if (kernel && !pe_has_module(daemon->pe))
@@ -147,8 +148,8 @@ static int start(struct daemon *daemon, const char *socket_path, bool kernel)
 	if (!daemon->control)
 		goto free_base;
 
-	daemon->sockets = ldp_sockets_new(daemon->base);
-	error = ldp_sockets_configure(daemon->sockets, daemon->config);
+	network_init(daemon);
+	error = network_configure(daemon, daemon->config);
 	if (error.s[0])
 		log_error("%s", error.s);
 	else
@@ -160,7 +161,7 @@ static int start(struct daemon *daemon, const char *socket_path, bool kernel)
 	}
 
 	reload_free(daemon);
-	ldp_sockets_free(daemon->sockets);
+	network_free(daemon);
 	control_close(daemon->control);
 free_base:
 	event_base_free(daemon->base);

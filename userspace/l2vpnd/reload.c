@@ -18,7 +18,7 @@ static void announce(struct daemon *daemon, const char *state,
 /* Returns the first failure, or an empty text. */
 static struct text activate(struct daemon *daemon, const struct config *config)
 {
-	struct text failure = ldp_sockets_configure(daemon->sockets, config);
+	struct text failure = network_configure(daemon, config);
 	const char *refused = failure.s[0] ? NULL :
 					     pe_configure(daemon->pe, config);
 
@@ -28,7 +28,7 @@ static struct text activate(struct daemon *daemon, const struct config *config)
 /* Goes back to @config, come what may. What fails there logs itself. */
 static void restore(struct daemon *daemon, const struct config *config)
 {
-	struct text failure = ldp_sockets_configure(daemon->sockets, config);
+	struct text failure = network_configure(daemon, config);
 
 	if (failure.s[0])
 		log_error("%s", failure.s);

@@ -2,36 +2,9 @@
 /* The daemon's state as JSON. Fields may be added, but never changed. */
 
 #include "l2vpnd/daemon.h"
+#include "l2vpnd/json.h"
 #include "service/ipls.h"
 #include "service/tunnel.h"
-
-static void set(json_t *object, const char *key, json_t *value)
-{
-	json_object_set_new(object, key, value ? value : json_null());
-}
-
-/* These give NULL, for null, where there is nothing to say. */
-static json_t *text_value(const char *text)
-{
-	return text && text[0] ?
-		       json_string(text_printable(text, strlen(text)).s) :
-		       NULL;
-}
-
-static json_t *addr_value(const struct addr *addr)
-{
-	return addr->family ? json_string(addr_text(addr).s) : NULL;
-}
-
-static json_t *number(uint64_t value)
-{
-	return json_integer((json_int_t)value);
-}
-
-static json_t *number_if(bool known, uint64_t value)
-{
-	return known ? number(value) : NULL;
-}
 
 static json_t *ai_value(const struct pw_ai *ai,
 			void (*format)(const struct pw_ai *, struct buf *))
@@ -68,12 +41,10 @@ static void add_state(json_t *row, enum reason reason, const char *detail)
 
 json_t *view_pw_event(const struct pseudowire *pw)
 {
-	const struct peer_config *configured = pw_peer(pw);
 	json_t *row = json_object();
 
-	set(row, "service", json_string(pw->service->name.s));
-	set(row, "peer",
-	    addr_value(configured ? &configured->address : &pw->signal.peer));
+	set(row, "service", json_string(service_title(pw->service)));
+	set(row, "peer", addr_value(pw_address(pw)));
 	add_state(row, pw_verdict(pw, false), pw_explain(pw).s);
 	return row;
 }
@@ -81,15 +52,16 @@ json_t *view_pw_event(const struct pseudowire *pw)
 static void add_name(json_t *row, const struct pseudowire *pw)
 {
 	const struct service_config *config = pw->service->config;
-	struct pw_name name = pw->protocol ?
-				      *pw->signal.name :
-				      config_peer_name(pw->service->pe->config,
-						       config, pw_peer(pw));
+	enum signaling signaling =
+		pw->protocol ? pw->signaling :
+			       config_signaling(config, pw_peer(pw));
+	struct pw_name_store store;
+	struct pw_name name = pw->protocol ? *pw->signal.name :
+					     pw_intended_name(pw, &store);
 
-	set(row, "signaling",
-	    json_string(config_signaling_name(config->signaling)));
+	set(row, "signaling", json_string(config_signaling_name(signaling)));
 	set(row, "fec",
-	    number_if(config->signaling == SIGNALING_LDP,
+	    number_if(signaling == SIGNALING_LDP,
 		      name.generalized ? 129 : 128));
 	set(row, "pw_id", number_if(name.id, name.id));
 	set(row, "agi", ai_value(&name.agi, pw_agi_format));
@@ -97,7 +69,18 @@ static void add_name(json_t *row, const struct pseudowire *pw)
 	set(row, "taii", ai_value(&name.taii, pw_aii_format));
 	set(row, "pw_type", json_string(pw_type_name(name.type)));
 	set(row, "group_id", number(config->group_id));
-	set(row, "spoke", json_boolean(pw_peer(pw) && pw_peer(pw)->spoke));
+	set(row, "spoke", json_boolean(pw_is_spoke(pw)));
+	set(row, "discovered", json_boolean(pw->key.origin == PW_DISCOVERED));
+	set(row, "spliced_to",
+	    pw->mate ? addr_value(pw_address(pw->mate)) : NULL);
+	set(row, "device",
+	    text_value(service_has_device(pw->service) ? pw->service->name.s :
+							 NULL));
+	set(row, "attachment",
+	    config->type == SERVICE_VPWS && config->attachments.count ?
+		    text_value(config_attachment_text(config->attachments.items)
+				       .s) :
+		    NULL);
 }
 
 static void add_agreement(json_t *row, const struct pseudowire *pw)
@@ -105,8 +88,10 @@ static void add_agreement(json_t *row, const struct pseudowire *pw)
 	const struct service_config *config = pw->service->config;
 	const struct pw_agreement *agreed = &pw->signal.agreed;
 	bool known = pw->protocol && agreed->remote_label != LABEL_NONE;
-	bool signaled = known && config->signaling != SIGNALING_STATIC;
-	bool wanted = config->control_word != CONTROL_WORD_OFF;
+	bool signaled = known && pw->signaling != SIGNALING_STATIC;
+	bool wanted = pw->signal.offer.relays ?
+			      agreed->control_word :
+			      config->control_word != CONTROL_WORD_OFF;
 
 	set(row, "local_label",
 	    number_if(pw->protocol && agreed->local_label != LABEL_NONE,
@@ -115,16 +100,20 @@ static void add_agreement(json_t *row, const struct pseudowire *pw)
 	set(row, "control_word",
 	    json_boolean(known ? agreed->control_word : wanted));
 	set(row, "control_word_configured", json_boolean(wanted));
-	set(row, "sequencing", json_boolean(config->sequencing));
+	set(row, "sequencing",
+	    json_boolean(config->sequencing || agreed->remote_sequencing));
 	set(row, "flow_label_tx", json_boolean(agreed->flow_label_tx));
 	set(row, "flow_label_rx", json_boolean(agreed->flow_label_rx));
 	set(row, "pw_tag", number_if(pw_tag(pw) != PW_TAG_NONE, pw_tag(pw)));
-	set(row, "local_mtu", number(config_signaled_mtu(config)));
+	set(row, "local_mtu",
+	    pw->signal.offer.relays ?
+		    number_if(pw->signal.offer.mtu, pw->signal.offer.mtu) :
+		    number(config_signaled_mtu(config)));
 	set(row, "remote_mtu",
 	    number_if(signaled && agreed->remote_mtu, agreed->remote_mtu));
 	set(row, "status_method",
-	    text_value(!signaled	  ? NULL :
-		       agreed->status_tlv ? "tlv" :
+	    text_value(!signaled || pw->signaling != SIGNALING_LDP ? NULL :
+		       agreed->status_tlv			   ? "tlv" :
 					    "label-withdraw"));
 	set(row, "local_status", number_if(pw->protocol, pw->signal.status));
 	set(row, "remote_status",
@@ -151,24 +140,41 @@ static json_t *paths_of(const struct pe *pe, const struct tunnel *tunnel)
 	return rows;
 }
 
+/* What a segment sends is what its mate passes on. */
+static struct pw_counters counters_of(const struct pseudowire *pw)
+{
+	struct dataplane *dp = pw->service->pe->dp;
+	struct pw_counters own = {}, other = {};
+
+	if (!pw->mate) {
+		if (pw->installed)
+			dataplane_get_counters(dp, pw->id, &own);
+		return own;
+	}
+	if (pw->installed)
+		dataplane_get_splice_counters(dp, pw->id, &own);
+	if (pw->mate->installed)
+		dataplane_get_splice_counters(dp, pw->mate->id, &other);
+	return (struct pw_counters){ own.rx_packets, own.rx_bytes,
+				     other.rx_packets, other.rx_bytes };
+}
+
 static json_t *view_pw(const struct pseudowire *pw)
 {
 	const struct service *service = pw->service;
 	bool own_label = service->config->type != SERVICE_IPLS;
 	struct pe *pe = service->pe;
 	json_t *row = view_pw_event(pw);
-	struct pw_counters counters = {};
+	struct pw_counters counters = counters_of(pw);
 
 	set(row, "warning", text_value(pw_mtu_warning(pw).s));
 	set(row, "age", number((pe->now() - pw->since) / 1000));
 	add_name(row, pw);
 	add_agreement(row, pw);
 	set(row, "transport",
-	    json_string(config_transport_name(service->config->transport)));
+	    json_string(config_transport_name(pw_transport(pw))));
 	set(row, "paths", paths_of(pe, pw->tunnel));
 
-	if (pw->installed)
-		dataplane_get_counters(pe->dp, pw->id, &counters);
 	set(row, "rx_packets", number_if(own_label, counters.rx_packets));
 	set(row, "rx_bytes", number_if(own_label, counters.rx_bytes));
 	set(row, "tx_packets", number(counters.tx_packets));
@@ -180,6 +186,8 @@ void view_pws(struct service *service, json_t *rows)
 {
 	list_for_each(struct pseudowire, pw, &service->pws, of_service)
 		json_array_append_new(rows, view_pw(pw));
+	list_for_each(struct service, child, &service->children, of_parent)
+		view_pws(child, rows);
 }
 
 static void add_lan(json_t *row, const struct service *service,
@@ -216,6 +224,40 @@ static void add_lan(json_t *row, const struct service *service,
 	set(row, "alarms", alarms);
 }
 
+static void sum_counter(void *object, const char *name, uint64_t count)
+{
+	add_counter(object, name,
+		    count + (uint64_t)json_integer_value(
+				    json_object_get(object, name)));
+}
+
+static json_t *service_drops(const struct service *service)
+{
+	json_t *drops = service->ifindex ?
+				drops_of(service->pe, service->ifindex) :
+				json_object();
+
+	list_for_each(struct service, child, &service->children, of_parent)
+		if (child->ifindex)
+			dataplane_get_drops(service->pe->dp, child->ifindex,
+					    sum_counter, drops);
+	return drops;
+}
+
+static void warn_of_exhaustion(const struct service *service, json_t *warnings)
+{
+	size_t count = 0;
+
+	list_for_each(struct service, child, &service->children, of_parent)
+		count += child->exhausted;
+	if (count)
+		json_array_append_new(
+			warnings,
+			json_sprintf(
+				"the pool is exhausted: %zu more circuit%s needed",
+				count, count == 1 ? " is" : "s are"));
+}
+
 void view_service(struct service *service, json_t *rows)
 {
 	json_t *row = json_object(), *attachments = json_array(),
@@ -234,11 +276,10 @@ void view_service(struct service *service, json_t *rows)
 	set(row, "description", text_value(config->description));
 	set(row, "attachments", attachments);
 	set(row, "mtu", number(config->mtu));
-	set(row, "drops",
-	    service->ifindex ? drops_of(service->pe, service->ifindex) :
-			       json_object());
+	set(row, "drops", service_drops(service));
 	if (service->lan)
 		add_lan(row, service, warnings);
+	warn_of_exhaustion(service, warnings);
 	set(row, "warnings", warnings);
 	json_array_append_new(rows, row);
 }
@@ -254,7 +295,7 @@ static void add_mac(void *rows, const struct service *service,
 	set(row, "service", json_string(service->name.s));
 	set(row, "mac", json_string(mac_text(&info->mac).s));
 	set(row, "addresses", addresses);
-	set(row, "peer", info->pw ? addr_value(&info->pw->address) : NULL);
+	set(row, "peer", info->pw ? addr_value(pw_address(info->pw)) : NULL);
 	set(row, "attachment",
 	    info->port ?
 		    text_value(link_name(&service->pe->links, info->port)) :
@@ -411,16 +452,25 @@ static void count_neighbor(void *ctx, const struct ldp_neighbor_info *info)
 	tally->up += info->operational;
 }
 
+static void count_bgp_neighbor(void *ctx, const struct bgp_neighbor_info *info)
+{
+	struct tally *tally = ctx;
+
+	tally->all++;
+	tally->up += info->established;
+}
+
 /* The summary names this many of the pseudowires that are down. */
 #define SUMMARY_DOWN_MAX 10
 
 json_t *view_summary(struct daemon *daemon)
 {
 	json_t *result = json_object(), *down = json_array();
-	struct tally sessions = {}, pws = {};
+	struct tally sessions = {}, bgp = {}, pws = {};
 	struct pe *pe = daemon->pe;
 
 	ldp_for_each_neighbor(pe->ldp, count_neighbor, &sessions);
+	bgp_for_each_neighbor(pe->bgp, count_bgp_neighbor, &bgp);
 	hash_for_each(struct pseudowire, pw, &pe->pws, hash) {
 		pws.all++;
 		if (!pw_verdict(pw, false))
@@ -437,6 +487,8 @@ json_t *view_summary(struct daemon *daemon)
 					    "missing"));
 	set(result, "ldp_neighbors", number(sessions.all));
 	set(result, "ldp_operational", number(sessions.up));
+	set(result, "bgp_neighbors", number(bgp.all));
+	set(result, "bgp_established", number(bgp.up));
 	set(result, "pws", number(pws.all));
 	set(result, "pws_up", number(pws.up));
 	set(result, "down", down);

@@ -12,6 +12,20 @@ struct addr addr_from_bytes(int family, const void *bytes)
 	return addr;
 }
 
+struct addr addr_from_u32(uint32_t number)
+{
+	number = htonl(number);
+	return addr_from_bytes(AF_INET, &number);
+}
+
+uint32_t addr_to_u32(const struct addr *addr)
+{
+	uint32_t number;
+
+	memcpy(&number, addr->bytes, sizeof(number));
+	return ntohl(number);
+}
+
 bool addr_parse(struct addr *addr, const char *text)
 {
 	*addr = (struct addr){ .family = strchr(text, ':') ? AF_INET6 :

@@ -53,6 +53,9 @@ static inline bool addr_equal(const struct addr *a, const struct addr *b)
 }
 
 struct addr addr_from_bytes(int family, const void *bytes);
+/* An IPv4 address as a number in host order, which is how BGP has them. */
+struct addr addr_from_u32(uint32_t number);
+uint32_t addr_to_u32(const struct addr *addr);
 bool addr_parse(struct addr *addr, const char *text);
 struct text addr_text(const struct addr *addr);
 bool addr_is_multicast(const struct addr *addr);

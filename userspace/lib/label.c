@@ -41,25 +41,40 @@ size_t label_pool_used(const struct label_pool *pool)
 	return pool->used;
 }
 
-uint32_t label_get(struct label_pool *pool)
+uint32_t label_get_block(struct label_pool *pool, uint32_t count)
 {
+	uint32_t tries = pool->max - pool->min + count, run = 0;
 	uint64_t now = pool->now();
 
 	if (now < pool->full_until)
 		return LABEL_NONE;
 
-	for (uint32_t tries = pool->max - pool->min + 1; tries; tries--) {
+	while (tries--) {
 		uint32_t label = pool->next;
 
-		if (label < pool->min || label > pool->max)
+		if (label < pool->min || label > pool->max) {
 			label = pool->min;
+			run = 0;
+		}
 		pool->next = label + 1;
-		if (SECONDS(pool->free_from[label]) <= now &&
-		    label_claim(pool, label))
-			return label;
+		run = SECONDS(pool->free_from[label]) <= now &&
+				      pool->free_from[label] != TAKEN ?
+			      run + 1 :
+			      0;
+		if (run < count)
+			continue;
+		while (run)
+			label_claim(pool, pool->next - run--);
+		return pool->next - count;
 	}
-	pool->full_until = now + SECONDS(1);
+	if (count == 1)
+		pool->full_until = now + SECONDS(1);
 	return LABEL_NONE;
+}
+
+uint32_t label_get(struct label_pool *pool)
+{
+	return label_get_block(pool, 1);
 }
 
 bool label_claim(struct label_pool *pool, uint32_t label)

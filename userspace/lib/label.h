@@ -33,6 +33,8 @@ size_t label_pool_used(const struct label_pool *pool);
 
 /* Returns LABEL_NONE if all are taken or resting. */
 uint32_t label_get(struct label_pool *pool);
+/* The first of @count in a row, each of which is put back by itself. */
+uint32_t label_get_block(struct label_pool *pool, uint32_t count);
 /* Takes the label that an operator chose, unless it is taken. */
 bool label_claim(struct label_pool *pool, uint32_t label);
 /* Takes LABEL_NONE too. */

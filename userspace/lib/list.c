@@ -21,6 +21,15 @@ void list_move_first(struct list *list, struct list_node *node)
 	list->ring.next = node;
 }
 
+void list_move_after(struct list_node *place, struct list_node *node)
+{
+	list_del(node);
+	node->prev = place;
+	node->next = place->next;
+	node->next->prev = node;
+	place->next = node;
+}
+
 void list_del(struct list_node *node)
 {
 	if (!node->next)

@@ -23,6 +23,8 @@ struct list {
 void list_add(struct list *list, struct list_node *node);
 /* Moves @node to the front. */
 void list_move_first(struct list *list, struct list_node *node);
+/* Moves @node to just behind @place, which is on a list. */
+void list_move_after(struct list_node *place, struct list_node *node);
 void list_del(struct list_node *node);
 
 /* The entry after @node, or the first if that is NULL. NULL at the end. */

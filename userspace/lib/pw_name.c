@@ -4,12 +4,6 @@
 
 #include <ctype.h>
 
-#include "lib/addr.h"
-
-/* The extended communities that hold a VPN identifier (RFC 6074, section 6). */
-#define VPN_ID_AS 0x000a
-#define VPN_ID_IPV4 0x010a
-
 bool pw_ai_equal(const struct pw_ai *a, const struct pw_ai *b)
 {
 	return a->len == b->len &&
@@ -110,30 +104,44 @@ bool pw_aii_parse(const char *text, struct pw_ai *ai, struct buf *store)
 bool pw_agi_parse(const char *text, struct pw_ai *ai, struct buf *store)
 {
 	size_t start = store->len;
-	uint32_t as, number;
-	struct text head;
-	struct addr addr;
+	struct tag tag;
 
-	if (!isdigit((uint8_t)text[0]))
-		return parse_any(text, ai, store) &&
-		       set_length(ai, store->len - start);
-
-	head = next_field(&text);
-	if (!parse_u32(text, &number))
-		return false;
-	if (parse_u32(head.s, &as) && as <= UINT16_MAX) {
-		buf_u16(store, VPN_ID_AS);
-		buf_u16(store, (uint16_t)as);
-		buf_u32(store, number);
-	} else if (addr_parse(&addr, head.s) && number <= UINT16_MAX) {
-		buf_u16(store, VPN_ID_IPV4);
-		buf_put(store, addr.bytes, 4);
-		buf_u16(store, (uint16_t)number);
-	} else {
+	if (tag_parse(&tag, TAG_VPN_ID, text)) {
+		ai->type = PW_AGI_VPN_ID;
+		buf_put(store, &tag, sizeof(tag));
+	} else if (isdigit((uint8_t)text[0]) || !parse_any(text, ai, store)) {
 		return false;
 	}
-	ai->type = PW_AGI_VPN_ID;
 	return set_length(ai, store->len - start);
+}
+
+bool pw_agi_vpn_id(const struct pw_ai *ai, struct tag *vpn)
+{
+	if (ai->type != PW_AGI_VPN_ID || ai->len != sizeof(*vpn))
+		return false;
+	memcpy(vpn, ai->value, sizeof(*vpn));
+	return tag_is(vpn, TAG_VPN_ID) || tag_is_global_id(vpn);
+}
+
+bool pw_aii_number(const struct pw_ai *ai, uint32_t *number)
+{
+	struct cursor c = cursor_of(ai->value, ai->len);
+
+	*number = cursor_u32(&c);
+	return ai->type == PW_AII_NUMBER && cursor_done(&c);
+}
+
+struct pw_ai pw_aii_of(uint32_t number, struct addr *store)
+{
+	*store = addr_from_u32(number);
+	return (struct pw_ai){ store->bytes, PW_AII_NUMBER, sizeof(number) };
+}
+
+struct text pw_number_text(uint32_t number)
+{
+	struct addr addr = addr_from_u32(number);
+
+	return addr.bytes[0] ? addr_text(&addr) : textf("%u", number);
 }
 
 static void format_any(const struct pw_ai *ai, struct buf *out)
@@ -165,10 +173,8 @@ void pw_aii_format(const struct pw_ai *ai, struct buf *out)
 {
 	struct cursor c = cursor_of(ai->value, ai->len);
 
-	if (ai->type == PW_AII_NUMBER && ai->len == 4 && ai->value[0]) {
-		buf_printf(out, "%s", take_ipv4(&c).s);
-	} else if (ai->type == PW_AII_NUMBER && ai->len == 4) {
-		buf_printf(out, "%u", cursor_u32(&c));
+	if (ai->type == PW_AII_NUMBER && ai->len == 4) {
+		buf_printf(out, "%s", pw_number_text(cursor_u32(&c)).s);
 	} else if (ai->type == PW_AII_AGGREGATE && ai->len == 12) {
 		buf_printf(out, "%u:", cursor_u32(&c));
 		buf_printf(out, "%s:", take_ipv4(&c).s);
@@ -180,19 +186,12 @@ void pw_aii_format(const struct pw_ai *ai, struct buf *out)
 
 void pw_agi_format(const struct pw_ai *ai, struct buf *out)
 {
-	struct cursor c = cursor_of(ai->value, ai->len);
-	bool vpn_id = ai->type == PW_AGI_VPN_ID && ai->len == 8;
-	uint16_t form = cursor_u16(&c);
+	struct tag vpn;
 
-	if (vpn_id && form == VPN_ID_AS) {
-		buf_printf(out, "%u:", cursor_u16(&c));
-		buf_printf(out, "%u", cursor_u32(&c));
-	} else if (vpn_id && form == VPN_ID_IPV4) {
-		buf_printf(out, "%s:", take_ipv4(&c).s);
-		buf_printf(out, "%u", cursor_u16(&c));
-	} else if (ai->len) {
+	if (pw_agi_vpn_id(ai, &vpn))
+		buf_printf(out, "%s", tag_text(&vpn, TAG_VPN_ID).s);
+	else if (ai->len)
 		format_any(ai, out);
-	}
 }
 
 bool pw_name_equal(const struct pw_name *a, const struct pw_name *b)

@@ -5,7 +5,8 @@
 #ifndef L2VPN_PW_NAME_H
 #define L2VPN_PW_NAME_H
 
-#include "lib/bytes.h"
+#include "lib/addr.h"
+#include "lib/tag.h"
 
 /* RFC 4446, section 3.2 */
 enum pw_type {
@@ -42,6 +43,14 @@ struct pw_name {
 bool pw_ai_equal(const struct pw_ai *a, const struct pw_ai *b);
 /* Appends bytes that are the same just for equal identifiers. */
 void pw_ai_key(const struct pw_ai *ai, struct buf *key);
+
+/* These say whether an identifier has the form that BGP can discover. */
+bool pw_agi_vpn_id(const struct pw_ai *ai, struct tag *vpn);
+bool pw_aii_number(const struct pw_ai *ai, uint32_t *number);
+/* Its value is in @store. */
+struct pw_ai pw_aii_of(uint32_t number, struct addr *store);
+/* As an IPv4 address if it can be one. */
+struct text pw_number_text(uint32_t number);
 
 /* These append the value to @store and leave ai->value to the caller. */
 bool pw_aii_parse(const char *text, struct pw_ai *ai, struct buf *store);

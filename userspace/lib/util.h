@@ -25,6 +25,11 @@
 #define NEVER UINT64_MAX
 typedef uint64_t clock_fn(void);
 
+static inline uint64_t earlier(uint64_t a, uint64_t b)
+{
+	return MIN(a, b);
+}
+
 /* Whether @when has come. If not, it may bring the next @deadline nearer. */
 static inline bool due(uint64_t when, uint64_t now, uint64_t *deadline)
 {

@@ -8,8 +8,6 @@
 #ifndef L2VPN_SIGNALING_H
 #define L2VPN_SIGNALING_H
 
-#include <assert.h>
-
 #include "lib/label.h"
 #include "lib/mac.h"
 #include "lib/pw_name.h"
@@ -32,20 +30,23 @@ struct pw_offer {
 	 * those to other peers, or LABEL_NONE while there is none. Otherwise 0.
 	 */
 	uint32_t bundle;
+	/* A segment that @relays repeats the mapping of its mate that has this
+	 * epoch. While it is 0, it has nothing to say.
+	 */
+	uint32_t relayed;
+	bool relays;
 	bool control_word, needs_control_word;
 	bool sequencing;
 	bool flow_label_tx, flow_label_rx;
 	bool status_tlv; /* can signal status by itself */
 	bool label_withdraw; /* can signal it by withdrawing the label */
-	bool passive; /* only ever answers the peer */
+	bool passive; /* only ever answers the peer. Keep it last. */
 };
 
 static inline bool pw_offer_equal(const struct pw_offer *a,
 				  const struct pw_offer *b)
 {
-	static_assert(sizeof(*a) == offsetof(struct pw_offer, passive) + 1,
-		      "no padding");
-	return !memcmp(a, b, sizeof(*a));
+	return !memcmp(a, b, offsetof(struct pw_offer, passive) + 1);
 }
 
 enum pw_progress {
@@ -72,6 +73,7 @@ struct pw_agreement {
 	uint32_t remote_status;
 	uint16_t remote_type, remote_mtu, requested_vlan;
 	bool control_word, remote_control_word;
+	bool remote_sequencing; /* it asks for that, which only BGP can say */
 	bool flow_label_tx, flow_label_rx;
 	bool status_tlv;
 	char remote_description[PW_DESCRIPTION_MAX + 1];
@@ -82,6 +84,7 @@ struct pw_signal {
 	struct addr peer;
 	const struct pw_name *name;
 	uint32_t static_local, static_remote;
+	const struct pw_signal *mate; /* the other segment of a splice, or NULL */
 
 	/* Set by the service, which then calls update(). */
 	struct pw_offer offer;
@@ -97,6 +100,7 @@ enum pw_admission {
 	PW_ADMIT, /* keep it; the callee may have opened a signal for it */
 	PW_UNKNOWN_TARGET,
 	PW_WRONG_TYPE,
+	PW_NO_CIRCUIT,
 	PW_BOUND_TO_OTHER_PE,
 	PW_BOUND_TO_OTHER_AC,
 };

@@ -228,6 +228,6 @@ size_t ce_list_addresses(const struct ce *ce, const struct pseudowire *pw,
 struct text ce_place(const struct ce *ce)
 {
 	if (ce->pw)
-		return addr_text(&ce->pw->address);
+		return addr_text(pw_address(ce->pw));
 	return textf("%s", link_name(&ce->ipls->service->pe->links, ce->port));
 }

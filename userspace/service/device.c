@@ -110,6 +110,8 @@ static enum reason find_fault(struct service *service, struct circuit *circuit,
 			return service->pe->kernel ? REASON_NO_MODULE :
 						     REASON_NO_KERNEL;
 		}
+		if (!service_has_device(service))
+			return REASON_NONE;
 		if (trouble->resting)
 			return trouble->fault;
 		fault = circuit ? circuit_pass(circuit) : device_pass(service);
@@ -158,7 +160,7 @@ void device_sync(struct service *service)
 					     REASON_NONE);
 
 	service->fault = service->device.fault;
-	if (!service->fault && !service->lan)
+	if (!service->fault && service->ifindex && !service->lan)
 		service->fault = wire_fault(service);
 	if (service->model->links_synced)
 		service->model->links_synced(service);

@@ -103,7 +103,7 @@ static void on_deleted(struct dataplane_user *user, enum dataplane_object kind,
 	struct link *link = link_by_index(&pe->links, (int)id);
 	struct pseudowire *pw = pw_find(pe, id);
 
-	if (kind == OBJECT_PW && pw && pw->installed) {
+	if (kind >= OBJECT_PW && pw && pw->installed) {
 		pw->doubtful = true;
 		pw_touch(pw);
 	} else if (kind == OBJECT_CORE && link) {
@@ -161,17 +161,33 @@ static void on_labels(struct ldp_user *user, const struct addr *host)
 	lsp_touch(pe, host, true);
 }
 
+static void report_session(struct pe *pe, const char *protocol,
+			   const struct addr *peer, bool up, const char *why)
+{
+	if (up)
+		log_info("%s: the session with %s is up", protocol,
+			 addr_text(peer).s);
+	else
+		log_warning("%s: the session with %s is down: %s", protocol,
+			    addr_text(peer).s, why);
+	pe->user->session_changed(pe->user, protocol, peer, up, why);
+}
+
 static void on_session(struct ldp_user *user, const struct addr *lsr_id,
 		       bool up, const char *why)
 {
-	struct pe *pe = PE_OF(user, from_ldp);
+	report_session(PE_OF(user, from_ldp), "ldp", lsr_id, up, why);
+}
 
-	if (up)
-		log_info("ldp: the session with %s is up", addr_text(lsr_id).s);
-	else
-		log_warning("ldp: the session with %s is down: %s",
-			    addr_text(lsr_id).s, why);
-	pe->user->session_changed(pe->user, lsr_id, up, why);
+static void on_bgp_session(struct bgp_user *user, const struct addr *peer,
+			   bool up, const char *why)
+{
+	report_session(PE_OF(user, from_bgp), "bgp", peer, up, why);
+}
+
+static void on_path(struct bgp_user *user, struct bgp_path *path, bool present)
+{
+	directory_path_changed(PE_OF(user, from_bgp), path, present);
 }
 
 static struct pseudowire *pw_of(struct pw_signal *signal)
@@ -195,7 +211,11 @@ static void on_macs_withdrawn(struct signaling_user *user,
 			      struct pw_signal *signal, const struct mac *macs,
 			      size_t count)
 {
-	if (pw_of(signal)->service->model == &vpls_model)
+	struct pseudowire *mate = pw_of(signal)->mate;
+
+	if (mate && mate->protocol && mate->protocol->withdraw_macs)
+		mate->protocol->withdraw_macs(&mate->signal, macs, count);
+	else if (pw_of(signal)->service->model == &vpls_model)
 		vpls_withdrawn(pw_of(signal), macs, count);
 }
 
@@ -238,6 +258,7 @@ void pe_events_init(struct pe *pe)
 		.macs_lost = on_macs_lost,
 	};
 	pe->from_ldp = (struct ldp_user){ on_labels, on_session };
+	pe->from_bgp = (struct bgp_user){ on_path, on_bgp_session };
 	pe->from_signaling = (struct signaling_user){
 		.changed = on_signal,
 		.admit = on_admit,

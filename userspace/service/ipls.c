@@ -251,7 +251,7 @@ enum ce_admission ipls_offered(struct pseudowire *pw,
 {
 	const struct service_config *config = pw->service->config;
 	struct ipls *ipls = pw->service->lan->ipls;
-	struct text peer = addr_text(&pw->address);
+	struct text peer = addr_text(pw_address(pw));
 	struct addr addresses[CE_ADDRESSES_MAX];
 	struct ce *ce = same_ce(pw, binding);
 	struct ce *holder = ce_holding_mac(ipls, &binding->mac);
@@ -347,7 +347,8 @@ void ipls_refused(struct pseudowire *pw, uint32_t label, bool for_now,
 		discovery_retry(ce);
 	if (ce->public)
 		ipls_alarm(ipls, ALARM_REFUSED,
-			   textf("%s refuses %s: %s", addr_text(&pw->address).s,
+			   textf("%s refuses %s: %s",
+				 addr_text(pw_address(pw)).s,
 				 mac_text(&ce->mac).s, why)
 				   .s);
 }
@@ -451,13 +452,23 @@ void ipls_start(struct service *service)
 	lan_start(service);
 }
 
+/* One label for all peers means one framing for all. */
+static void ipls_tailor(const struct pseudowire *pw, struct pw_offer *offer)
+{
+	offer->bundle = pw->service->lan->ipls->label;
+	offer->needs_control_word = offer->control_word;
+}
+
 const struct service_model ipls_model = {
+	.has_device = true,
 	.create = ipls_create,
 	.destroy = ipls_destroy,
 	.prune = ipls_prune,
 	.start = ipls_start,
+	.discover = lan_discover,
 	.admit = lan_admit,
 	.review = lan_review,
+	.tailor = ipls_tailor,
 	.pw_synced = ipls_pw_synced,
 	.links_synced = discovery_sync,
 };

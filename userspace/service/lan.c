@@ -12,15 +12,22 @@ void lan_create(struct service *service)
 static struct pseudowire *pw_to(const struct service *service,
 				const struct addr *peer)
 {
-	return hash_find(&service->lan->peers, peer, sizeof(*peer),
-			 struct pseudowire, by_peer);
+	return pw_by_key(service, &(struct pw_key){ .address = *peer });
 }
 
 static void remove_pw(struct pseudowire *pw)
 {
 	pw_close(pw);
-	hash_del(&pw->service->lan->peers, &pw->by_peer);
 	pw_free(pw);
+}
+
+static void set_n_pe(struct service *service, const struct addr *n_pe)
+{
+	if (service->lan->n_pe.family)
+		ldp_want(service->pe->ldp, &service->lan->n_pe, false);
+	service->lan->n_pe = n_pe ? *n_pe : (struct addr){};
+	if (service->lan->n_pe.family)
+		ldp_want(service->pe->ldp, n_pe, true);
 }
 
 void lan_destroy(struct service *service)
@@ -29,6 +36,8 @@ void lan_destroy(struct service *service)
 
 	list_for_each(struct pseudowire, pw, &service->pws, of_service)
 		remove_pw(pw);
+	set_n_pe(service, NULL);
+	blocks_free(service);
 
 	/* The device may stay for a while, or for good. Its labels must not. */
 	if (service->ifindex) {
@@ -41,32 +50,73 @@ void lan_destroy(struct service *service)
 	free(service->lan);
 }
 
-static struct pw_name configured_name(const struct pseudowire *pw)
-{
-	return config_peer_name(pw->service->pe->config, pw->service->config,
-				pw_peer(pw));
-}
-
-/* Where we would name both ends by their addresses (RFC 6074), a peer may name
- * neither (RFC 4762), or only us (the drafts of RFC 6074).
+/* Whether the peer may name both ends by their addresses (RFC 6074), or only us
+ * (its drafts), or neither (RFC 4762). We follow one that names fewer than we
+ * do. If each names only the other, the lower address follows.
  */
 static bool accepts(const struct pseudowire *pw, const struct pw_name *name)
 {
 	const struct peer_config *peer = pw_peer(pw);
-	struct pw_name wanted = configured_name(pw);
+	uint32_t own = config_own_id(pw->service->pe->config);
+	struct pw_name_store store;
+	struct pw_name wanted = pw_intended_name(pw, &store);
 
-	if (!peer->saii.len && !peer->taii.len && !name->taii.len) {
-		wanted.taii.len = 0;
-		if (!name->saii.len)
-			wanted.saii.len = 0;
-	}
+	if (name->taii.len || (peer && (peer->saii.len || peer->taii.len)))
+		return pw_name_equal(&wanted, name);
+	if (peer && peer->identifiers == IDENTIFIERS_TARGET &&
+	    own < addr_to_u32(&peer->address))
+		wanted.saii = pw_aii_of(own, &store.saii);
+	wanted.taii.len = 0;
+	if (!name->saii.len)
+		wanted.saii.len = 0;
 	return pw_name_equal(&wanted, name);
+}
+
+/* RFC 6074, section 3.5.1: an N-PE names the pseudowires by numbers of ours. */
+static bool is_from_n_pe(const struct service *service, const struct addr *peer,
+			 const struct pw_name *name, struct pw_key *key)
+{
+	*key = (struct pw_key){ .origin = PW_CALLED };
+	return addr_equal(peer, &service->config->n_pe) && !name->taii.len &&
+	       pw_aii_number(&name->saii, &key->near) &&
+	       pw_ai_equal(&name->agi, &service->config->vpn_id);
+}
+
+static bool may_stay(const struct pseudowire *pw)
+{
+	struct pw_key key;
+
+	if (!pw_suits_config(pw))
+		return false;
+	if (pw->key.origin != PW_CALLED)
+		return accepts(pw, pw->signal.name);
+	return is_from_n_pe(pw->service, &pw->signal.peer, pw->signal.name,
+			    &key) &&
+	       pw->signal.name->type == pw->service->config->pw_type;
 }
 
 static void touch_all(struct service *service)
 {
 	list_for_each(struct pseudowire, pw, &service->pws, of_service)
 		pw_touch(pw);
+}
+
+static struct pw_key member_key(const struct service *service, uint32_t id)
+{
+	return pw_key_towards(
+		service, config_member_id(service->pe->config, service->config),
+		id);
+}
+
+/* Whether it is still of the kind that the configuration calls for. */
+static bool is_current(const struct pseudowire *pw)
+{
+	struct pw_key key = member_key(pw->service, pw->key.far);
+
+	if (pw->key.origin == PW_CONFIGURED)
+		return pw->peer_index != SIZE_MAX;
+	return pw->protocol &&
+	       (pw->key.origin == PW_CALLED || same_bytes(&key, &pw->key));
 }
 
 void lan_prune(struct service *service)
@@ -77,53 +127,132 @@ void lan_prune(struct service *service)
 	list_for_each(struct pseudowire, old, &service->pws, of_service)
 		old->peer_index = SIZE_MAX;
 	for (size_t i = 0; i < config->peers.count; i++) {
-		pw = pw_to(service, &config->peers.items[i].address);
-		if (!pw) {
-			pw = pw_new(service);
-			pw->address = config->peers.items[i].address;
-			hash_add(&service->lan->peers, &pw->by_peer,
-				 &pw->address, sizeof(pw->address));
-		}
+		struct pw_key key = { .address =
+					      config->peers.items[i].address };
+
+		pw = pw_by_key(service, &key) ?: pw_new(service, &key);
 		pw->peer_index = i;
 		/* They are shown in the order of the configuration. */
 		list_del(&pw->of_service);
 		list_add(&service->pws, &pw->of_service);
-		if (pw->protocol &&
-		    !(pw_suits_config(pw) && accepts(pw, pw->signal.name)))
-			pw_close(pw);
 	}
-	list_for_each(struct pseudowire, old, &service->pws, of_service)
-		if (old->peer_index == SIZE_MAX)
+	list_for_each(struct pseudowire, old, &service->pws, of_service) {
+		if (old->protocol && !may_stay(old))
+			pw_close(old);
+		if (!is_current(old))
 			remove_pw(old);
+	}
+	blocks_withdraw(service);
+	set_n_pe(service, config->enabled ? &config->n_pe : NULL);
 }
 
 void lan_start(struct service *service)
 {
+	struct pw_name_store store;
+
 	list_for_each(struct pseudowire, pw, &service->pws, of_service) {
-		struct pw_name name = configured_name(pw);
+		struct pw_name name = pw_intended_name(pw, &store);
 
 		if (pw->protocol)
 			pw_reconfigure(pw);
-		else if (service->config->enabled)
+		else if (service->config->enabled && pw_peer(pw))
 			pw_open(pw, pw_peer(pw), &name);
 	}
 }
 
+/* One that is configured too goes by what is said of it there. Behind a border
+ * router, the next hop is not the member.
+ */
+static bool is_configured(const struct service *service,
+			  const struct site *site)
+{
+	struct addr id = addr_from_u32(site_id(site));
+
+	return pw_to(service, &id) || (!site->path->attrs->as_path.left &&
+				       pw_to(service, site_next_hop(site)));
+}
+
+static void note_member(void *ctx, const struct site *site)
+{
+	struct service *service = ctx;
+	struct pw_key key = member_key(service, site_id(site));
+	struct pseudowire *pw = pw_by_key(service, &key);
+
+	if (is_configured(service, site))
+		return;
+	if (!pw) {
+		pw = pw_new(service, &key);
+		pw_touch(pw);
+	}
+	if (!pw->site || blocks_prefer(service, site, pw->site))
+		pw->site = site;
+}
+
+void lan_discover(struct service *service)
+{
+	directory_for_each(service, note_member, service);
+	list_for_each(struct pseudowire, pw, &service->pws, of_service)
+		if (pw->key.origin == PW_DISCOVERED && !pw->site)
+			remove_pw(pw);
+	blocks_sync(service);
+	list_for_each(struct pseudowire, pw, &service->pws, of_service)
+		pw->site = NULL;
+}
+
 static void reopen(struct pseudowire *pw, const struct pw_name *name)
 {
+	struct peer_config peer =
+		pw_peer(pw) ?
+			*pw_peer(pw) :
+			(struct peer_config){ .address = pw->signal.peer };
+
 	pw_close(pw);
-	pw_open(pw, pw_peer(pw), name);
+	pw_open(pw, &peer, name);
+}
+
+/* The pseudowire that @peer may mean by @name. */
+static struct pseudowire *find_meant(const struct service *service,
+				     const struct addr *peer,
+				     const struct pw_name *name)
+{
+	struct pseudowire *pw = NULL;
+	struct pw_key key;
+
+	if (pw_key_from_name(&key, name))
+		pw = pw_by_key(service, &key);
+	pw = pw ?: pw_to(service, peer);
+	if (pw || name->taii.len)
+		return pw;
+	list_for_each(struct pseudowire, other, &service->pws, of_service)
+		if (other->key.origin == PW_DISCOVERED &&
+		    addr_equal(&other->signal.peer, peer))
+			return other;
+	return NULL;
 }
 
 enum pw_admission lan_admit(struct service *service, const struct addr *peer,
 			    const struct pw_name *name)
 {
-	struct pseudowire *pw = pw_to(service, peer);
 	struct pw_name same_type = *name;
+	struct pseudowire *pw;
+	struct pw_key key;
 
 	same_type.type = (uint16_t)service->config->pw_type;
+	if (is_from_n_pe(service, peer, name, &key)) {
+		if (same_type.type != name->type)
+			return PW_WRONG_TYPE;
+		if (!pw_by_key(service, &key))
+			pw_open(pw_new(service, &key),
+				&(struct peer_config){ .address = *peer },
+				name);
+		return PW_ADMIT;
+	}
+
+	pw = find_meant(service, peer, &same_type);
 	if (!pw || !pw->protocol || !accepts(pw, &same_type))
 		return PW_UNKNOWN_TARGET;
+	if (!addr_equal(&pw->signal.peer, peer))
+		return pw_follow(pw, peer);
 	/* Our own mapping shows the peer the difference, and its mapping us. */
 	if (pw_name_equal(&same_type, pw->signal.name))
 		return PW_ADMIT;
@@ -136,16 +265,24 @@ enum pw_admission lan_admit(struct service *service, const struct addr *peer,
 	return PW_ADMIT;
 }
 
-void lan_review(struct pseudowire *pw)
+bool lan_review(struct pseudowire *pw)
 {
-	struct pw_name name = configured_name(pw);
+	struct pw_name_store store;
+	struct pw_name name = pw_intended_name(pw, &store);
 	uint32_t rival_of;
 
+	if (pw->key.origin == PW_CALLED &&
+	    (!pw->protocol || pw_is_forsaken(pw))) {
+		remove_pw(pw);
+		return false;
+	}
+	if (pw->key.origin == PW_DISCOVERED && name.generalized)
+		pw_aim(pw);
 	if (pw->protocol && pw_is_forsaken(pw) &&
 	    !pw_name_equal(&name, pw->signal.name))
 		reopen(pw, &name);
 
-	rival_of = pw->address.family == AF_INET &&
+	rival_of = pw_address(pw)->family == AF_INET &&
 				   pw->signal.agreed.remote_label !=
 					   LABEL_NONE ?
 			   pw->signal.agreed.peer_id :
@@ -154,6 +291,7 @@ void lan_review(struct pseudowire *pw)
 	    config_transport_address(pw->service->pe->config, AF_INET6))
 		touch_all(pw->service);
 	pw->rival_of = rival_of;
+	return true;
 }
 
 /* A router has one transport address in each family, and so may be listed
@@ -163,7 +301,7 @@ const struct pseudowire *lan_rival(const struct pseudowire *pw)
 {
 	uint32_t id = pw->signal.agreed.peer_id;
 
-	if (id && pw->address.family == AF_INET6)
+	if (id && pw_address(pw)->family == AF_INET6)
 		list_for_each(struct pseudowire, other, &pw->service->pws,
 			      of_service)
 			if (other->rival_of == id)

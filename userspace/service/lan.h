@@ -9,9 +9,11 @@
 #include "service/pseudowire.h"
 
 struct lan {
-	struct hash peers; /* its pseudowires, by the peer's address */
 	struct lan_spec spec; /* what the kernel has */
 	struct ipls *ipls; /* NULL for a VPLS */
+	struct addr n_pe; /* that LDP wants for it, or none */
+	struct hash blocks; /* of labels, if BGP signals it */
+	bool starved; /* it lacks one of those */
 };
 
 /* For the two models. */
@@ -21,7 +23,8 @@ void lan_prune(struct service *service);
 void lan_start(struct service *service);
 enum pw_admission lan_admit(struct service *service, const struct addr *peer,
 			    const struct pw_name *name);
-void lan_review(struct pseudowire *pw);
+void lan_discover(struct service *service);
+bool lan_review(struct pseudowire *pw);
 
 /* Brings the device's settings in line, as a part of a pass over it. */
 enum reason lan_pass(struct service *service);
@@ -41,6 +44,17 @@ struct mac_info {
 
 typedef void mac_info_fn(void *ctx, const struct service *service,
 			 const struct mac_info *info);
+
+/* blocks.c */
+extern struct signaling_protocol block_signaling;
+/* Whether @a is the better of two routes from one VE. */
+bool blocks_prefer(const struct service *service, const struct site *a,
+		   const struct site *b);
+/* Each discovered pseudowire has its site. */
+void blocks_sync(struct service *service);
+void blocks_announce(struct service *service);
+void blocks_withdraw(struct service *service);
+void blocks_free(struct service *service);
 
 /* vpls.c */
 void vpls_for_each_mac(const struct service *service, mac_info_fn *fn,

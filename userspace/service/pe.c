@@ -75,7 +75,9 @@ static void paths_sync(struct pe *pe)
 
 static bool pws_pending(const struct pe *pe)
 {
-	return pe->module_dirty || pe->core_dirty || pe->paths_dirty ||
+	return pe->sites_dirty || !list_empty(&pe->dirty_topics) ||
+	       !list_empty(&pe->undiscovered) || pe->module_dirty ||
+	       pe->core_dirty || pe->paths_dirty ||
 	       !list_empty(&pe->dirty_services) ||
 	       !list_empty(&pe->dirty_tunnels) || !list_empty(&pe->dirty_pws) ||
 	       !list_empty(&pe->dirty_ces);
@@ -86,6 +88,14 @@ static void step(struct pe *pe)
 {
 	if (pe->module_dirty)
 		module_sync(pe);
+	else if (pe->sites_dirty)
+		directory_review_all(pe);
+	else if (!list_empty(&pe->dirty_topics))
+		topic_sync(pe,
+			   list_first(&pe->dirty_topics, struct topic, dirty));
+	else if (!list_empty(&pe->undiscovered))
+		service_discover(list_first(&pe->undiscovered, struct service,
+					    undiscovered));
 	else if (!list_empty(&pe->dirty_services))
 		device_sync(
 			list_first(&pe->dirty_services, struct service, dirty));
@@ -135,7 +145,11 @@ uint64_t pe_run(struct pe *pe)
 			chore(pe);
 	}
 
-	deadline = ldp_run(pe->ldp, pws_pending(pe));
+	deadline = bgp_run(pe->bgp, pws_pending(pe));
+	if (!pws_pending(pe))
+		deadline = earlier(deadline,
+				   local_signaling_run(&pe->local, pe->now()));
+	deadline = earlier(deadline, ldp_run(pe->ldp, pws_pending(pe)));
 	return pws_pending(pe) || chores_pending(pe) ?
 		       0 :
 		       MIN(deadline, MIN(pe->retry_at, pe->discovery_at));
@@ -156,15 +170,21 @@ static void review_links(struct pe *pe)
 			list_add(&pe->unused_links, &link->unused);
 }
 
-/* The pseudowires of a LAN are named after our IPv4 transport address. */
+/* Routes and the pseudowires of LANs are named after our addresses. */
 static bool is_readdressed(const struct config *old,
 			   const struct config *config)
 {
-	const struct addr *before =
-		old ? config_transport_address(old, AF_INET) : NULL;
-	const struct addr *now = config_transport_address(config, AF_INET);
+	for (int family = IPV4; old && family < N_FAMILIES; family++) {
+		int af = family == IPV4 ? AF_INET : AF_INET6;
+		const struct addr *now = config_transport_address(config, af);
 
-	return before && now ? !addr_equal(before, now) : before != now;
+		if (now ? !config_is_own(old, now) :
+			  !!config_transport_address(old, af))
+			return true;
+	}
+	return old && (config_own_id(old) != config_own_id(config) ||
+		       !addr_equal(config_own_address(old),
+				   config_own_address(config)));
 }
 
 const char *pe_configure(struct pe *pe, const struct config *config)
@@ -177,7 +197,9 @@ const char *pe_configure(struct pe *pe, const struct config *config)
 	label_pool_set_range(pe->labels, config->core.label_range.min,
 			     config->core.label_range.max);
 	ldp_configure(pe->ldp, config);
+	bgp_configure(pe->bgp, config);
 	services_configure(pe, config, readdressed);
+	local_signaling_recall(&pe->local);
 	pe_poll(pe);
 	review_links(pe);
 
@@ -187,8 +209,10 @@ const char *pe_configure(struct pe *pe, const struct config *config)
 		step(pe);
 		/* However long this takes, the peers get their keepalives. */
 		if (pe->now() >= next_turn) {
-			if (next_turn)
+			if (next_turn) {
 				ldp_keep_alive(pe->ldp);
+				bgp_keep_alive(pe->bgp);
+			}
 			next_turn = pe->now() + SECONDS(1) / 2;
 		}
 	}
@@ -209,7 +233,9 @@ struct pe *pe_new(struct dataplane *dp, bool kernel, struct ldp_io *io,
 	pe->labels = label_pool_new(now);
 	pe->ldp = ldp_new(io, &pe->from_ldp, &pe->from_signaling, pe->labels,
 			  now);
+	pe->bgp = bgp_new(io->tcp, &pe->from_bgp, now);
 	static_signaling_init(&pe->statics, pe->labels);
+	local_signaling_init(&pe->local, &pe->from_signaling, pe->labels);
 	if (kernel)
 		dataplane_flush(dp);
 	return pe;
@@ -219,6 +245,7 @@ void pe_free(struct pe *pe)
 {
 	pe_poll(pe);
 	services_configure(pe, NULL, false);
+	bgp_free(pe->bgp);
 	ldp_stop(pe->ldp);
 	lsps_free(pe);
 	review_links(pe);

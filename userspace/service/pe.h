@@ -9,7 +9,9 @@
 #define L2VPN_PE_H
 
 #include "dataplane/dataplane.h"
+#include "proto/bgp/bgp.h"
 #include "proto/ldp/ldp.h"
+#include "proto/local.h"
 #include "service/links.h"
 
 struct pseudowire;
@@ -17,8 +19,9 @@ struct pseudowire;
 /* Upwards, for those who watch. */
 struct pe_user {
 	void (*pw_changed)(struct pe_user *user, const struct pseudowire *pw);
-	void (*session_changed)(struct pe_user *user, const struct addr *lsr_id,
-				bool up, const char *why);
+	void (*session_changed)(struct pe_user *user, const char *protocol,
+				const struct addr *peer, bool up,
+				const char *why);
 	void (*alarm)(struct pe_user *user, const char *service,
 		      const char *name, const char *detail);
 };
@@ -31,9 +34,12 @@ struct pe {
 	bool kernel; /* false if we may only watch it */
 	struct label_pool *labels;
 	struct ldp *ldp;
+	struct bgp *bgp;
 	struct static_signaling statics;
+	struct local_signaling local;
 	struct dataplane_user from_kernel;
 	struct ldp_user from_ldp;
+	struct bgp_user from_bgp;
 	struct signaling_user from_signaling;
 
 	struct links links;
@@ -44,11 +50,14 @@ struct pe {
 	struct hash pws; /* by kernel ID */
 	struct hash tunnels;
 	struct hash lsps;
+	struct hash topics; /* see directory.h */
+	struct service *border; /* the splice for all VPNs, or NULL */
 	struct list ipls; /* the instances */
 	uint32_t last_id; /* for the kernel's objects */
 
 	/* Pending work. */
-	bool module_dirty, core_dirty, paths_dirty;
+	bool module_dirty, core_dirty, paths_dirty, sites_dirty;
+	struct list dirty_topics, undiscovered;
 	struct list dirty_services, dirty_tunnels, dirty_pws, dirty_ces,
 		dirty_lsps;
 	struct list unused_tunnels, unused_links;

@@ -3,7 +3,7 @@
 #include "service/pseudowire.h"
 
 #include "lib/log.h"
-#include "service/ipls.h"
+#include "service/lan.h"
 #include "service/tunnel.h"
 
 static struct pe *pe_of(const struct pseudowire *pw)
@@ -11,7 +11,7 @@ static struct pe *pe_of(const struct pseudowire *pw)
 	return pw->service->pe;
 }
 
-struct pseudowire *pw_new(struct service *service)
+struct pseudowire *pw_new(struct service *service, const struct pw_key *key)
 {
 	struct pseudowire *pw = xzalloc(sizeof(*pw));
 
@@ -20,13 +20,29 @@ struct pseudowire *pw_new(struct service *service)
 	pw->reason = REASON_DISABLED;
 	list_add(&service->pws, &pw->of_service);
 	hash_add(&service->pe->pws, &pw->hash, &pw->id, sizeof(pw->id));
+	if (key) {
+		pw->key = *key;
+		pw->keyed = true;
+		hash_add(&service->pws_by_key, &pw->by_key, &pw->key,
+			 sizeof(*key));
+	}
 	return pw;
+}
+
+struct pseudowire *pw_by_key(const struct service *service,
+			     const struct pw_key *key)
+{
+	return hash_find(&service->pws_by_key, key, sizeof(*key),
+			 struct pseudowire, by_key);
 }
 
 void pw_free(struct pseudowire *pw)
 {
 	list_del(&pw->dirty);
 	list_del(&pw->of_service);
+	watch_stop(pe_of(pw), &pw->watch);
+	if (pw->keyed)
+		hash_del(&pw->service->pws_by_key, &pw->by_key);
 	hash_del(&pe_of(pw)->pws, &pw->hash);
 	free(pw);
 }
@@ -40,9 +56,55 @@ const struct peer_config *pw_peer(const struct pseudowire *pw)
 {
 	const struct service_config *config = pw->service->config;
 
-	return pw->peer_index < config->peers.count ?
+	return pw->key.origin == PW_CONFIGURED &&
+			       pw->peer_index < config->peers.count ?
 		       &config->peers.items[pw->peer_index] :
 		       NULL;
+}
+
+const struct addr *pw_address(const struct pseudowire *pw)
+{
+	return pw_peer(pw) ? &pw_peer(pw)->address : &pw->signal.peer;
+}
+
+bool pw_is_spoke(const struct pseudowire *pw)
+{
+	return pw_peer(pw) && pw_peer(pw)->spoke;
+}
+
+static enum signaling wanted_signaling(const struct pseudowire *pw)
+{
+	if (pw->signal.peer.family &&
+	    config_is_own(pe_of(pw)->config, &pw->signal.peer))
+		return SIGNALING_LOCAL;
+	return config_signaling(pw->service->config, pw_peer(pw));
+}
+
+enum l2vpn_transport pw_transport(const struct pseudowire *pw)
+{
+	if (pw->protocol && pw->signaling == SIGNALING_LOCAL)
+		return L2VPN_TRANSPORT_LOCAL;
+	return config_transport(pw->service->config, pw_peer(pw));
+}
+
+struct pw_name pw_intended_name(const struct pseudowire *pw,
+				struct pw_name_store *store)
+{
+	const struct service_config *config = pw->service->config;
+	struct pw_name name = config_pw_name(config);
+
+	if (pw_peer(pw))
+		return config_peer_name(pe_of(pw)->config, config, pw_peer(pw));
+	if (pw->key.origin == PW_TO_U_PE) {
+		name.taii = pw_aii_of(pw->number, &store->taii);
+	} else if (pw->key.origin == PW_DISCOVERED) {
+		name.type = pw->key.type;
+		name.agi = (struct pw_ai){ pw->key.vpn.bytes, PW_AGI_VPN_ID,
+					   sizeof(pw->key.vpn) };
+		name.saii = pw_aii_of(pw->key.near, &store->saii);
+		name.taii = pw_aii_of(pw->key.far, &store->taii);
+	}
+	return name;
 }
 
 bool pw_suits_config(const struct pseudowire *pw)
@@ -50,7 +112,7 @@ bool pw_suits_config(const struct pseudowire *pw)
 	const struct service_config *config = pw->service->config;
 	const struct peer_config *peer = pw_peer(pw);
 
-	return config->enabled && pw->signaling == config->signaling &&
+	return config->enabled && pw->signaling == wanted_signaling(pw) &&
 	       pw->signal.static_local == (peer ? peer->local_label : 0) &&
 	       pw->signal.static_remote == (peer ? peer->remote_label : 0);
 }
@@ -60,11 +122,6 @@ bool pw_is_forsaken(const struct pseudowire *pw)
 {
 	return pw->signal.agreed.remote_label == LABEL_NONE &&
 	       pw->signal.agreed.progress != PW_NEGOTIATING;
-}
-
-static const struct ipls *ipls_of(const struct pseudowire *pw)
-{
-	return pw->service->lan ? pw->service->lan->ipls : NULL;
 }
 
 void pw_touch(struct pseudowire *pw)
@@ -86,16 +143,15 @@ static void set_error(struct pseudowire *pw, const char *error)
 static void uninstall(struct pseudowire *pw)
 {
 	if (pw->installed)
-		dataplane_delete(pe_of(pw)->dp, OBJECT_PW, pw->id);
+		dataplane_delete(pe_of(pw)->dp,
+				 pw->mate ? OBJECT_SPLICE : OBJECT_PW, pw->id);
 	pw->installed = false;
 }
 
-static void take_settings(struct pseudowire *pw)
+static struct pw_offer make_offer(const struct pseudowire *pw)
 {
 	const struct service_config *config = pw->service->config;
-
-	pw->signal.description = config->description;
-	pw->signal.offer = (struct pw_offer){
+	struct pw_offer offer = {
 		.group = config->group_id,
 		.mtu = config_signaled_mtu(config),
 		.control_word = config->control_word != CONTROL_WORD_OFF,
@@ -107,17 +163,36 @@ static void take_settings(struct pseudowire *pw)
 		.flow_label_rx = config->flow_label & FLOW_LABEL_RX,
 		.status_tlv = config->status_tlv,
 		.label_withdraw = config->label_withdraw,
-		.passive = !config->peers.count,
+		.passive = pw->key.origin == PW_CALLED,
 	};
-	/* One label for all peers means one framing for all. */
-	if (ipls_of(pw)) {
-		pw->signal.offer.bundle = ipls_of(pw)->label;
-		pw->signal.offer.needs_control_word =
-			pw->signal.offer.control_word;
-	}
+
+	if (pw->service->model->tailor)
+		pw->service->model->tailor(pw, &offer);
+	return offer;
+}
+
+static void take_settings(struct pseudowire *pw)
+{
+	pw->signal.description = pw->service->config->description;
+	pw->signal.offer = make_offer(pw);
 	tunnel_join(pw);
 	set_error(pw, NULL);
 	pw_touch(pw);
+}
+
+static struct signaling_protocol *protocol_for(struct pe *pe,
+					       enum signaling signaling)
+{
+	switch (signaling) {
+	case SIGNALING_STATIC:
+		return &pe->statics.protocol;
+	case SIGNALING_BGP:
+		return &block_signaling;
+	case SIGNALING_LOCAL:
+		return &pe->local.protocol;
+	default:
+		return ldp_signaling(pe->ldp);
+	}
 }
 
 void pw_open(struct pseudowire *pw, const struct peer_config *peer,
@@ -125,11 +200,10 @@ void pw_open(struct pseudowire *pw, const struct peer_config *peer,
 {
 	struct pe *pe = pe_of(pw);
 
-	pw->signaling = pw->service->config->signaling;
-	pw->protocol = pw->signaling == SIGNALING_STATIC ?
-			       &pe->statics.protocol :
-			       ldp_signaling(pe->ldp);
 	pw->signal.peer = peer->address;
+	pw->signaling = wanted_signaling(pw);
+	pw->protocol = protocol_for(pe, pw->signaling);
+	pw->signal.mate = pw->mate ? &pw->mate->signal : NULL;
 	pw->signal.name = pw_name_dup(name);
 	pw->signal.static_local = peer->local_label;
 	pw->signal.static_remote = peer->remote_label;
@@ -154,6 +228,9 @@ void pw_close(struct pseudowire *pw)
 	if (!pw->protocol)
 		return;
 	uninstall(pw);
+	/* That has our tunnel and our peer's label. */
+	if (pw->mate)
+		uninstall(pw->mate);
 	set_error(pw, NULL);
 	pw->protocol->close(pw->protocol, &pw->signal);
 	pw->protocol = NULL;
@@ -164,6 +241,16 @@ void pw_close(struct pseudowire *pw)
 	pw_touch(pw);
 }
 
+static void make_splice_spec(const struct pseudowire *pw, struct pw_spec *spec)
+{
+	spec->local_label = pw->signal.agreed.local_label;
+	spec->enabled = pw_may_swap(pw) && pw->mate->tunnel->installed;
+	if (spec->enabled) {
+		spec->remote_label = pw->mate->signal.agreed.remote_label;
+		spec->out_tunnel = pw->mate->tunnel->id;
+	}
+}
+
 static void make_spec(const struct pseudowire *pw, struct pw_spec *spec)
 {
 	const struct service_config *config = pw->service->config;
@@ -172,20 +259,27 @@ static void make_spec(const struct pseudowire *pw, struct pw_spec *spec)
 	memset(spec, 0, sizeof(*spec));
 	spec->id = pw->id;
 	spec->tunnel = pw->tunnel->id;
+	spec->ttl = (uint8_t)config->ttl;
+	spec->traffic_class = (uint8_t)config->traffic_class;
+	if (pw->mate) {
+		make_splice_spec(pw, spec);
+		return;
+	}
+
 	spec->ifindex = pw->service->ifindex;
 	spec->enabled = !pw_verdict(pw, true);
 	/* Bound even while it is down, so that its packets are counted here. */
-	spec->local_label = ipls_of(pw) ? LABEL_NONE : agreed->local_label;
+	spec->local_label = pw->signal.offer.bundle ? LABEL_NONE :
+						      agreed->local_label;
 	spec->remote_label = agreed->remote_label >= LABEL_MIN ?
 				     agreed->remote_label :
 				     LABEL_NONE;
 	spec->tag = pw_tag(pw);
-	spec->ttl = (uint8_t)config->ttl;
-	spec->traffic_class = (uint8_t)config->traffic_class;
-	spec->spoke = pw_peer(pw) && pw_peer(pw)->spoke;
+	spec->spoke = pw_is_spoke(pw);
 	spec->ip = config->pw_type == PW_TYPE_IP;
 	spec->control_word = agreed->control_word;
-	spec->sequencing = config->sequencing && agreed->control_word;
+	spec->sequencing = (config->sequencing || agreed->remote_sequencing) &&
+			   agreed->control_word;
 	spec->flow_label_tx = agreed->flow_label_tx;
 	spec->flow_label_rx = agreed->flow_label_rx;
 }
@@ -198,7 +292,9 @@ static bool program(struct pseudowire *pw)
 	struct pw_spec spec;
 	bool fresh;
 
-	if (!pw->service->ifindex || !pw->tunnel->installed) {
+	if (!pw->tunnel->installed ||
+	    (pw->mate ? pw->signal.agreed.local_label == LABEL_NONE :
+			!pw->service->ifindex)) {
 		uninstall(pw);
 		set_error(pw, NULL);
 		return false;
@@ -213,7 +309,8 @@ static bool program(struct pseudowire *pw)
 	    same_bytes(&spec, &pw->spec))
 		return false;
 
-	if (dataplane_set_pw(dp, &spec, epoch != pw->epoch)) {
+	if (pw->mate ? dataplane_set_splice(dp, &spec) :
+		       dataplane_set_pw(dp, &spec, epoch != pw->epoch)) {
 		set_error(pw, textf("the kernel refuses the pseudowire: %s",
 				    dataplane_error(dp))
 				      .s);
@@ -234,9 +331,10 @@ static void report(struct pseudowire *pw)
 {
 	enum reason reason = pw_verdict(pw, false);
 	struct text warning = pw_mtu_warning(pw);
-	struct text who = pw->service->lan ?
+	struct text who = (pw->service->lan || pw->mate) &&
+					  pw_address(pw)->family ?
 				  textf("%s to %s", pw->service->name.s,
-					addr_text(&pw->address).s) :
+					addr_text(pw_address(pw)).s) :
 				  textf("%s", pw->service->name.s);
 	const char *name = who.s;
 	struct pe *pe = pe_of(pw);
@@ -259,23 +357,39 @@ static void report(struct pseudowire *pw)
 	pe->user->pw_changed(pe->user, pw);
 }
 
+static void update_signal(struct pseudowire *pw)
+{
+	struct pw_offer offer = make_offer(pw);
+	uint32_t status = pw_local_status(pw);
+
+	if (status == pw->signal.status &&
+	    pw_offer_equal(&offer, &pw->signal.offer))
+		return;
+	pw->signal.status = status;
+	pw->signal.offer = offer;
+	pw->protocol->update(pw->protocol, &pw->signal);
+}
+
+/* The two segments of a splice are each other's inputs, so they go together. */
 void pw_sync(struct pseudowire *pw)
 {
 	const struct service_model *model = pw->service->model;
+	struct pseudowire *all[] = { pw, pw->mate };
+	size_t count = pw->mate ? 2 : 1;
 	bool fresh = false;
-	uint32_t status;
 
-	model->review(pw);
-	list_del(&pw->dirty);
-	if (pw->protocol) {
-		fresh = program(pw);
-		status = pw_local_status(pw);
-		if (status != pw->signal.status) {
-			pw->signal.status = status;
-			pw->protocol->update(pw->protocol, &pw->signal);
-		}
+	if (model->review && !model->review(pw))
+		return;
+	for (size_t i = 0; i < count; i++) {
+		list_del(&all[i]->dirty);
+		if (all[i]->protocol)
+			fresh = program(all[i]);
 	}
-	report(pw);
+	for (size_t i = 0; i < count; i++)
+		if (all[i]->protocol)
+			update_signal(all[i]);
+	for (size_t i = 0; i < count; i++)
+		report(all[i]);
 	if (model->pw_synced)
 		model->pw_synced(pw, fresh);
 }

@@ -11,12 +11,35 @@
 
 #include "service/service.h"
 
+/* Why a service has it. */
+enum pw_origin {
+	PW_CONFIGURED, /* it names the peer */
+	PW_DISCOVERED, /* it imports the far end's route */
+	PW_CALLED, /* the peer asked for it */
+	PW_TO_U_PE, /* see n_pe.c */
+};
+
+/* What tells a service's pseudowires apart. It has no padding. */
+struct pw_key {
+	struct tag vpn;
+	uint32_t near, far; /* the two ends' IDs */
+	uint16_t type;
+	uint8_t origin;
+	struct addr address; /* of a configured peer */
+};
+
 struct pseudowire {
 	struct hash_node hash;
 	struct list_node dirty, of_service, of_tunnel;
 	struct service *service;
 	uint32_t id;
+	struct hash_node by_key;
+	struct pw_key key;
+	bool keyed; /* unless the service has only one, or one pair */
 	size_t peer_index; /* in the service's configuration */
+	struct watch watch;
+	struct pseudowire *mate; /* the other segment of a splice, or NULL */
+	uint32_t number; /* what a U-PE calls it */
 
 	/* These are set while it is open. */
 	struct signaling_protocol *protocol;
@@ -36,18 +59,36 @@ struct pseudowire {
 	bool reported, mtu_warned;
 
 	/* In a LAN. */
-	struct hash_node by_peer;
-	struct addr address;
+	const struct site *site; /* only during lan_discover() */
+	struct {
+		uint32_t label;
+		struct bgp_layer2_info info;
+	} block; /* what the peer's route says, if BGP signals it */
 	uint32_t rival_of; /* the router to which no other may forward, or 0 */
 	uint32_t bundle; /* that has been offered our customer edges */
 	struct list ces; /* those behind it */
 };
 
-struct pseudowire *pw_new(struct service *service);
+/* Where a name keeps its identifiers. */
+struct pw_name_store {
+	struct addr saii, taii;
+};
+
+/* With @key, pw_by_key() finds it. */
+struct pseudowire *pw_new(struct service *service, const struct pw_key *key);
+struct pseudowire *pw_by_key(const struct service *service,
+			     const struct pw_key *key);
 void pw_free(struct pseudowire *pw);
 struct pseudowire *pw_find(const struct pe *pe, uint32_t id);
-/* NULL for a wire that waits for a caller. */
+/* NULL unless it is configured. */
 const struct peer_config *pw_peer(const struct pseudowire *pw);
+/* The peer that it has, or is configured to have. It may be none. */
+const struct addr *pw_address(const struct pseudowire *pw);
+bool pw_is_spoke(const struct pseudowire *pw);
+enum l2vpn_transport pw_transport(const struct pseudowire *pw);
+/* What it is to be called, unless the peer has asked for something else. */
+struct pw_name pw_intended_name(const struct pseudowire *pw,
+				struct pw_name_store *store);
 /* These two are for one that is open. The first does not look at its name. */
 bool pw_suits_config(const struct pseudowire *pw);
 bool pw_is_forsaken(const struct pseudowire *pw);
@@ -59,7 +100,23 @@ void pw_close(struct pseudowire *pw);
 void pw_touch(struct pseudowire *pw);
 void pw_sync(struct pseudowire *pw);
 
+/* aim.c */
+
+/* Whether @name has the form that is discovered. */
+bool pw_key_from_name(struct pw_key *key, const struct pw_name *name);
+struct pw_key pw_key_towards(const struct service *service, uint32_t near,
+			     uint32_t far);
+/* Opens it anew, with its intended name. */
+void pw_open_to(struct pseudowire *pw, const struct addr *peer);
+/* Opens, moves or closes it, as the route to its far end has it. */
+void pw_aim(struct pseudowire *pw);
+/* @peer asks for it. */
+enum pw_admission pw_follow(struct pseudowire *pw, const struct addr *peer);
+
 /* verdict.c */
+
+/* Whether both segments of a splice are signalled, and frame alike. */
+bool pw_may_swap(const struct pseudowire *pw);
 
 /* The first reason that holds. With @hoping, the kernel is taken to accept. */
 enum reason pw_verdict(const struct pseudowire *pw, bool hoping);

@@ -8,6 +8,8 @@
 #define REASONS(X)                               \
 	X(DISABLED, "disabled")                  \
 	X(NO_CALLER, "no-caller")                \
+	X(NOT_DISCOVERED, "not-discovered")      \
+	X(POOL_EXHAUSTED, "pool-exhausted")      \
 	X(NO_SESSION, "no-session")              \
 	X(DUPLICATE, "duplicate")                \
 	X(NO_LOCAL_LABEL, "no-local-label")      \
@@ -28,7 +30,8 @@
 	X(KERNEL_ERROR, "kernel-error")          \
 	X(NO_PATH, "no-path")                    \
 	X(SIGNALING, "signaling")                \
-	X(REMOTE_FAULT, "remote-fault")
+	X(REMOTE_FAULT, "remote-fault")          \
+	X(OTHER_SEGMENT, "other-segment")
 
 enum reason {
 	REASON_NONE,

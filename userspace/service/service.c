@@ -2,13 +2,21 @@
 
 #include "service/service.h"
 
-#include "service/pseudowire.h"
+#include "service/lan.h"
 
-static const struct service_model *const models[] = {
-	[SERVICE_VPWS] = &vpws_model,
-	[SERVICE_VPLS] = &vpls_model,
-	[SERVICE_IPLS] = &ipls_model,
-};
+static const struct service_model *
+model_for(const struct service_config *config)
+{
+	static const struct service_model *const models[] = {
+		[SERVICE_VPWS] = &vpws_model,	  [SERVICE_VPLS] = &vpls_model,
+		[SERVICE_IPLS] = &ipls_model,	  [SERVICE_POOL] = &pool_model,
+		[SERVICE_SPLICE] = &splice_model,
+	};
+
+	if (config->u_pes.count)
+		return &n_pe_model;
+	return config_is_border(config) ? &border_model : models[config->type];
+}
 
 struct service *service_find(const struct pe *pe, const struct ifname *name)
 {
@@ -29,6 +37,18 @@ void service_touch(struct service *service)
 		list_add(&service->pe->dirty_services, &service->dirty);
 }
 
+void service_rediscover(struct service *service)
+{
+	if (service->model->discover)
+		list_add(&service->pe->undiscovered, &service->undiscovered);
+}
+
+void service_discover(struct service *service)
+{
+	list_del(&service->undiscovered);
+	service->model->discover(service);
+}
+
 void services_touch_link(struct pe *pe, const struct link_info *info)
 {
 	const struct circuit *circuit = circuit_of_link(pe, info);
@@ -41,8 +61,10 @@ void services_touch_link(struct pe *pe, const struct link_info *info)
 
 bool services_want_link(const struct pe *pe, const struct link_info *info)
 {
+	const struct service *service = service_find(pe, &info->name);
+
 	if (info->kind == LINK_SERVICE)
-		return service_find(pe, &info->name);
+		return service && service_has_device(service);
 	return info->kind != LINK_VLAN || circuit_of_link(pe, info) ||
 	       hash_find_node(&pe->ports, &info->name, sizeof(info->name));
 }
@@ -52,6 +74,8 @@ void service_wake(struct service *service)
 	if (service->device.resting)
 		service_touch(service);
 	service->device.resting = false;
+	if (service->lan && service->lan->starved)
+		service_rediscover(service);
 	array_for_each(circuit, &service->circuits) {
 		if (circuit->trouble.resting)
 			service_touch(service);
@@ -90,13 +114,18 @@ enum pw_admission services_admit(struct pe *pe, const struct addr *peer,
 				 const struct pw_name *name)
 {
 	struct service *service = find_forwarder(pe, &name->agi, &name->saii);
+	enum pw_admission verdict = PW_UNKNOWN_TARGET;
 
 	if (!service) {
 		service = find_forwarder(pe, &name->agi, &(struct pw_ai){});
-		if (!service || !service->lan)
-			return PW_UNKNOWN_TARGET;
+		if (service && service->model == &vpws_model)
+			service = NULL;
 	}
-	return service->model->admit(service, peer, name);
+	if (service)
+		verdict = service->model->admit(service, peer, name);
+	if (verdict == PW_UNKNOWN_TARGET && pe->border)
+		verdict = pe->border->model->admit(pe->border, peer, name);
+	return verdict;
 }
 
 static void unregister_forwarder(struct service *service)
@@ -106,18 +135,33 @@ static void unregister_forwarder(struct service *service)
 	buf_free(&service->forwarder_key);
 }
 
+static void register_forwarder(struct service *service)
+{
+	const struct service_config *config = service->config;
+	struct pw_name name = config_pw_name(config);
+	struct buf *key = &service->forwarder_key;
+	struct addr store;
+
+	if (!config->enabled || !name.generalized || !service->model->admit ||
+	    !(name.agi.len || config->type == SERVICE_VPWS) ||
+	    config_is_border(config))
+		return;
+	if (config->pool_id)
+		name.saii = pw_aii_of(config->pool_id, &store);
+	forwarder_key(&name.agi, &name.saii, key);
+	hash_add(&service->pe->forwarders, &service->forwarder, key->data,
+		 key->len);
+}
+
 static void service_start(struct service *service)
 {
-	struct pw_name name = config_pw_name(service->config);
-	struct buf *key = &service->forwarder_key;
-
-	if (service->config->enabled && name.generalized &&
-	    (name.agi.len || !service->lan)) {
-		forwarder_key(&name.agi, &name.saii, key);
-		hash_add(&service->pe->forwarders, &service->forwarder,
-			 key->data, key->len);
+	if (!service->parent) {
+		register_forwarder(service);
+		directory_enter(service);
 	}
-	service->model->start(service);
+	service_rediscover(service);
+	if (service->model->start)
+		service->model->start(service);
 }
 
 static struct service *service_new(struct pe *pe,
@@ -127,28 +171,75 @@ static struct service *service_new(struct pe *pe,
 
 	service->pe = pe;
 	service->name = config->name;
-	service->model = models[config->type];
+	service->model = model_for(config);
 	hash_add(&pe->services, &service->hash, &service->name,
 		 sizeof(service->name));
-	service->model->create(service);
+	if (service->model->create)
+		service->model->create(service);
 	return service;
 }
 
-static void service_free(struct service *service)
+void service_free(struct service *service)
 {
-	const struct link *device =
+	struct link *device =
 		link_by_index(&service->pe->links, service->ifindex);
 
 	unregister_forwarder(service);
+	directory_leave(service);
 	service->model->destroy(service);
 	/* A device of our own lets go when it is swept. */
-	if (device && !device->info.owned)
+	if (device && device->info.owned)
+		list_add(&service->pe->unused_links, &device->unused);
+	else if (device)
 		circuits_detach(service, true);
 	circuits_configure(service, false);
 	list_del(&service->dirty);
+	list_del(&service->undiscovered);
+	list_del(&service->of_parent);
 	hash_del(&service->pe->services, &service->hash);
 	free(service->device.error);
 	free(service);
+}
+
+static void service_change(struct service *service,
+			   const struct service_config *old, bool changed)
+{
+	list_for_each(struct pseudowire, pw, &service->pws, of_service)
+		pw->signal.description = service->config->description;
+	if (!changed) {
+		if (service->model->rebase)
+			service->model->rebase(service);
+		return;
+	}
+
+	circuits_configure(service, service_has_device(service));
+	service_wake(service);
+	service_touch(service);
+	unregister_forwarder(service);
+	directory_leave(service);
+	if (service->model->prune)
+		service->model->prune(service, old);
+}
+
+void service_change_child(struct service *child, bool changed)
+{
+	service_change(child, NULL, changed);
+	if (changed)
+		service_start(child);
+}
+
+struct service *service_new_child(struct service *parent,
+				  const struct service_config *config,
+				  bool exhausted)
+{
+	struct service *child = service_new(parent->pe, config);
+
+	child->config = config;
+	child->parent = parent;
+	child->exhausted = exhausted;
+	list_add(&parent->children, &child->of_parent);
+	service_change_child(child, true);
+	return child;
 }
 
 static void service_adopt(struct pe *pe, const struct service_config *config,
@@ -157,7 +248,7 @@ static void service_adopt(struct pe *pe, const struct service_config *config,
 	struct service *service = service_find(pe, &config->name);
 	const struct service_config *old;
 
-	if (service && service->config->type != config->type) {
+	if (service && service->model != model_for(config)) {
 		service_free(service);
 		service = NULL;
 	}
@@ -167,16 +258,15 @@ static void service_adopt(struct pe *pe, const struct service_config *config,
 	service->stale = false;
 	service->changed = afresh || !old || !config_service_equal(old, config);
 	service->config = config;
-	list_for_each(struct pseudowire, pw, &service->pws, of_service)
-		pw->signal.description = config->description;
-	if (!service->changed)
-		return;
+	service_change(service, old, service->changed);
+}
 
-	circuits_configure(service, true);
-	service_wake(service);
-	service_touch(service);
-	unregister_forwarder(service);
-	service->model->prune(service, old);
+static bool has_static_labels(const struct service_config *config)
+{
+	array_for_each(peer, &config->peers)
+		if (peer->local_label)
+			return true;
+	return false;
 }
 
 static void start_changed(struct pe *pe, bool statics)
@@ -184,14 +274,16 @@ static void start_changed(struct pe *pe, bool statics)
 	/* NOLINTNEXTLINE(clang-analyzer-unix.Malloc): it cannot see hash_del() */
 	hash_for_each(struct service, service, &pe->services, hash)
 		if (service->changed &&
-		    (service->config->signaling == SIGNALING_STATIC) == statics)
+		    has_static_labels(service->config) == statics)
 			service_start(service);
 }
 
 void services_configure(struct pe *pe, const struct config *config, bool afresh)
 {
+	struct list stale = {};
+
 	hash_for_each(struct service, service, &pe->services, hash)
-		service->stale = true;
+		service->stale = !service->parent;
 	if (config)
 		array_for_each(service, &config->services)
 			service_adopt(pe, service, afresh);
@@ -201,7 +293,9 @@ void services_configure(struct pe *pe, const struct config *config, bool afresh)
 	 */
 	hash_for_each(struct service, service, &pe->services, hash)
 		if (service->stale)
-			service_free(service);
+			list_add(&stale, &service->of_parent);
+	list_for_each(struct service, service, &stale, of_parent)
+		service_free(service);
 	start_changed(pe, true);
 	start_changed(pe, false);
 }

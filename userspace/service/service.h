@@ -8,10 +8,8 @@
 #ifndef L2VPN_SERVICE_H
 #define L2VPN_SERVICE_H
 
-#include "service/pe.h"
+#include "service/directory.h"
 #include "service/reason.h"
-
-struct service;
 
 /* How a device or a circuit stands. */
 struct trouble {
@@ -29,30 +27,42 @@ struct circuit {
 	struct trouble trouble;
 };
 
+/* Only destroy() must be there. */
 struct service_model {
+	bool has_device;
 	void (*create)(struct service *service);
 	void (*destroy)(struct service *service);
 	/* Closes what the new configuration does not want. @old may be NULL. */
 	void (*prune)(struct service *service,
 		      const struct service_config *old);
+	/* In place of that: the configuration is a new copy of the old. */
+	void (*rebase)(struct service *service);
 	/* Opens what it does want, once all services are pruned. */
 	void (*start)(struct service *service);
+	/* The sites that it imports may have changed. */
+	void (*discover)(struct service *service);
 	enum pw_admission (*admit)(struct service *service,
 				   const struct addr *peer,
 				   const struct pw_name *name);
-	/* Ahead of pw_sync(): it may close the pseudowire, or open it anew. */
-	void (*review)(struct pseudowire *pw);
+	/* Ahead of pw_sync(): it may close the pseudowire, or open it anew. It
+	 * returns false if it has freed it.
+	 */
+	bool (*review)(struct pseudowire *pw);
+	/* Changes the offer that the configuration makes. */
+	void (*tailor)(const struct pseudowire *pw, struct pw_offer *offer);
 
-	/* These two may be NULL. @fresh says that the kernel may have lost it. */
+	/* @fresh says that the kernel may have lost it. */
 	void (*pw_synced)(struct pseudowire *pw, bool fresh);
 	void (*links_synced)(struct service *service);
 };
 
-extern const struct service_model vpws_model, vpls_model, ipls_model;
+extern const struct service_model vpws_model, vpls_model, ipls_model,
+	pool_model, splice_model, border_model, n_pe_model;
 
 struct service {
 	struct hash_node hash, forwarder;
-	struct list_node dirty;
+	struct list_node dirty, undiscovered;
+	struct list_node of_parent; /* or on a list of those that are to go */
 	struct pe *pe;
 	struct ifname name;
 	const struct service_config *config;
@@ -61,7 +71,17 @@ struct service {
 
 	struct buf forwarder_key; /* empty if it is not in pe->forwarders */
 	struct list pws;
-	struct lan *lan; /* NULL for a wire */
+	struct hash pws_by_key;
+	struct lan *lan; /* NULL unless it is one */
+	struct pool *pool; /* likewise */
+
+	/* The wires of a pool are its children. */
+	struct service *parent;
+	struct list children;
+	bool exhausted; /* a child for which there was no circuit */
+
+	ARRAY_OF(struct watch) imports;
+	struct buf announced; /* struct bgp_key */
 
 	/* The links as device_sync() left them. */
 	int ifindex; /* of the device, or 0 */
@@ -70,10 +90,29 @@ struct service {
 	enum reason fault; /* that takes its pseudowires down */
 };
 
+static inline bool service_has_device(const struct service *service)
+{
+	return service->model->has_device && !service->exhausted;
+}
+
+/* The name that the configuration has for it. */
+static inline const char *service_title(const struct service *service)
+{
+	return (service->parent ? service->parent : service)->name.s;
+}
+
 /* service.c */
 struct service *service_find(const struct pe *pe, const struct ifname *name);
 struct service *service_of_device(const struct pe *pe, int ifindex);
 void service_touch(struct service *service);
+void service_rediscover(struct service *service);
+void service_discover(struct service *service);
+/* @config must last as long as the child, and is read again on a change. */
+struct service *service_new_child(struct service *parent,
+				  const struct service_config *config,
+				  bool exhausted);
+void service_change_child(struct service *child, bool changed);
+void service_free(struct service *service);
 /* Marks the services to which a link with @info may matter. */
 void services_touch_link(struct pe *pe, const struct link_info *info);
 /* False for a service device or a VLAN that no service names. */

@@ -12,8 +12,11 @@ void tunnel_touch(struct tunnel *tunnel)
 void tunnel_join(struct pseudowire *pw)
 {
 	const struct service_config *config = pw->service->config;
-	struct tunnel_key key = { pw->signal.peer, (uint8_t)config->transport,
-				  config->unlabeled, config->fragment };
+	enum l2vpn_transport transport = pw_transport(pw);
+	bool mpls = transport == L2VPN_TRANSPORT_MPLS;
+	struct tunnel_key key = { pw->signal.peer, (uint8_t)transport,
+				  config->unlabeled && mpls,
+				  config->fragment && !mpls };
 	struct pe *pe = pw->service->pe;
 	struct tunnel *tunnel;
 

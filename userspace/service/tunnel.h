@@ -28,6 +28,12 @@ struct tunnel {
 	struct text error; /* why it is not installed */
 };
 
+static inline bool tunnel_has_path(const struct tunnel *tunnel)
+{
+	return tunnel->paths.count ||
+	       tunnel->key.transport == L2VPN_TRANSPORT_LOCAL;
+}
+
 /* Moves @pw to the tunnel that its peer and settings call for. */
 void tunnel_join(struct pseudowire *pw);
 void tunnel_leave(struct pseudowire *pw);

@@ -51,10 +51,12 @@ static enum reason signaling_fault(const struct pseudowire *pw)
 		return REASON_DUPLICATE;
 	if (reasons[agreed->progress])
 		return reasons[agreed->progress];
+	if (pw->signal.offer.relays && !pw->signal.offer.relayed)
+		return REASON_NONE;
 	if (agreed->remote_mtu != pw->signal.offer.mtu &&
 	    !config->ignore_mtu_mismatch)
 		return REASON_MTU_MISMATCH;
-	if (agreed->requested_vlan &&
+	if (agreed->requested_vlan && !pw->mate &&
 	    config->pw_type == PW_TYPE_ETHERNET_TAGGED &&
 	    pw_tag(pw) == PW_TAG_NONE)
 		return REASON_VLAN_MISMATCH;
@@ -67,30 +69,62 @@ static enum reason local_fault(const struct pseudowire *pw, bool hoping)
 		return pw->service->fault;
 	if (!pw->tunnel->installed || (!hoping && !pw->installed))
 		return REASON_KERNEL_ERROR;
-	return pw->tunnel->paths.count ? REASON_NONE : REASON_NO_PATH;
+	return tunnel_has_path(pw->tunnel) ? REASON_NONE : REASON_NO_PATH;
 }
 
-enum reason pw_verdict(const struct pseudowire *pw, bool hoping)
+static enum reason why_closed(const struct pseudowire *pw)
+{
+	if (!pw->service->config->enabled)
+		return REASON_DISABLED;
+	if (pw->service->exhausted)
+		return REASON_POOL_EXHAUSTED;
+	return pw->key.origin == PW_CALLED ? REASON_NO_CALLER :
+					     REASON_NOT_DISCOVERED;
+}
+
+/* What is wrong between us and its peer, or on this host. */
+static enum reason own_fault(const struct pseudowire *pw, bool hoping)
 {
 	enum reason reason, local;
 
 	if (!pw->protocol)
-		return pw->service->config->enabled ? REASON_NO_CALLER :
-						      REASON_DISABLED;
+		return why_closed(pw);
 	reason = signaling_fault(pw);
 	local = local_fault(pw, hoping);
 	/* Whether the peer withholds its label then depends on history. */
 	if (reason == REASON_NO_REMOTE_LABEL && local > REASON_NO_KERNEL)
 		return local;
-	if (reason || local)
-		return reason ? reason : local;
-	if (pw->signal.agreed.progress == PW_WITHHELD)
-		return REASON_SIGNALING;
-	return pw->signal.agreed.remote_status ? REASON_REMOTE_FAULT :
-						 REASON_NONE;
+	return reason ? reason : local;
 }
 
-uint32_t pw_local_status(const struct pseudowire *pw)
+bool pw_may_swap(const struct pseudowire *pw)
+{
+	return pw->mate->protocol && !signaling_fault(pw) &&
+	       !signaling_fault(pw->mate) &&
+	       pw->signal.agreed.control_word ==
+		       pw->mate->signal.agreed.control_word;
+}
+
+enum reason pw_verdict(const struct pseudowire *pw, bool hoping)
+{
+	enum reason reason = own_fault(pw, hoping);
+
+	if (reason)
+		return reason;
+	if (pw->mate && own_fault(pw->mate, hoping))
+		return REASON_OTHER_SEGMENT;
+	if (pw->signal.agreed.progress == PW_WITHHELD &&
+	    !(pw->mate && pw->signal.status))
+		return REASON_SIGNALING;
+	if (pw->signal.agreed.remote_status)
+		return REASON_REMOTE_FAULT;
+	if (pw->mate &&
+	    (pw->mate->signal.agreed.remote_status || !pw_may_swap(pw)))
+		return REASON_OTHER_SEGMENT;
+	return REASON_NONE;
+}
+
+static uint32_t own_status(const struct pseudowire *pw)
 {
 	switch (local_fault(pw, false)) {
 	case REASON_NONE:
@@ -104,6 +138,27 @@ uint32_t pw_local_status(const struct pseudowire *pw)
 	default:
 		return PW_STATUS_NOT_FORWARDING;
 	}
+}
+
+/* RFC 6073, section 10. Where we relay, the ends see each other's differences. */
+static uint32_t status_beyond(const struct pseudowire *mate)
+{
+	enum reason reason = mate->protocol ? signaling_fault(mate) :
+					      REASON_NO_SESSION;
+	uint32_t status = mate->protocol ? own_status(mate) : 0;
+
+	if (status == PW_STATUS_PSN_TX_FAULT)
+		status = PW_STATUS_PSN_RX_FAULT;
+	if (mate->signal.offer.relays ?
+		    reason == REASON_REFUSED || reason == REASON_PEER_REFUSED :
+		    reason != REASON_NONE)
+		status |= PW_STATUS_NOT_FORWARDING;
+	return status | mate->signal.agreed.remote_status;
+}
+
+uint32_t pw_local_status(const struct pseudowire *pw)
+{
+	return own_status(pw) | (pw->mate ? status_beyond(pw->mate) : 0);
 }
 
 struct text pw_status_text(uint32_t status)
@@ -129,11 +184,10 @@ static const char *on_off(bool on)
 	return on ? "on" : "off";
 }
 
-struct text pw_explain(const struct pseudowire *pw)
+static struct text explain(const struct pseudowire *pw, enum reason reason)
 {
 	const struct pw_agreement *agreed = &pw->signal.agreed;
 	const struct pw_signal *signal = &pw->signal;
-	enum reason reason = pw_verdict(pw, false);
 
 	switch (reason) {
 	case REASON_NONE:
@@ -142,12 +196,22 @@ struct text pw_explain(const struct pseudowire *pw)
 		return textf("the service is not enabled");
 	case REASON_NO_CALLER:
 		return textf("no eligible peer has asked for it");
+	case REASON_NOT_DISCOVERED:
+		return textf(
+			"BGP has no route to %s in %s that the service imports",
+			pw_number_text(pw->key.far).s,
+			tag_text(&pw->key.vpn, TAG_VPN_ID).s);
+	case REASON_POOL_EXHAUSTED:
+		return textf("the pool has no free circuit for pool %u",
+			     pw->key.far);
+	case REASON_OTHER_SEGMENT:
+		return textf("the two ends have yet to agree");
 	case REASON_NO_SESSION:
 		return pw->protocol->explain(pw->protocol, signal);
 	case REASON_DUPLICATE:
 		if (pw->service->lan && lan_rival(pw))
 			return textf("%s is the same router",
-				     addr_text(&lan_rival(pw)->address).s);
+				     addr_text(pw_address(lan_rival(pw))).s);
 		return textf(
 			"its name is taken, towards another address of this peer");
 	case REASON_NO_LOCAL_LABEL:
@@ -166,6 +230,9 @@ struct text pw_explain(const struct pseudowire *pw)
 			     pw_type_name(signal->name->type),
 			     pw_type_name(agreed->remote_type));
 	case REASON_NO_REMOTE_LABEL:
+		if (pw->signaling == SIGNALING_BGP)
+			return textf("the peer has no label block for VE %u",
+				     pw->key.near);
 		return textf(
 			"the peer gives no label for it: not configured there, or its circuit is down");
 	case REASON_CONTROL_WORD:
@@ -194,6 +261,26 @@ struct text pw_explain(const struct pseudowire *pw)
 	}
 }
 
+struct text pw_explain(const struct pseudowire *pw)
+{
+	enum reason reason = pw_verdict(pw, false);
+	enum reason beyond = reason == REASON_OTHER_SEGMENT ?
+				     pw_verdict(pw->mate, false) :
+				     REASON_NONE;
+
+	if (!beyond)
+		return explain(pw, reason);
+	return textf("%s%s%s", addr_text(pw_address(pw->mate)).s,
+		     pw_address(pw->mate)->family ? ": " : "",
+		     explain(pw->mate, beyond).s);
+}
+
+/* The customer's MTU, which at a splice is what the ends say. */
+static uint32_t customer_mtu(const struct pseudowire *pw)
+{
+	return pw->mate ? pw->signal.offer.mtu : pw->service->config->mtu;
+}
+
 /* The size of a full frame from its pseudowire label on, without VLAN tags of
  * the customer's.
  */
@@ -202,7 +289,8 @@ static uint32_t encapsulated_size(const struct pseudowire *pw)
 	const struct service_config *config = pw->service->config;
 	const struct pw_agreement *agreed = &pw->signal.agreed;
 
-	return config->mtu + (config->pw_type == PW_TYPE_IP ? 0 : ETH_HLEN) +
+	return customer_mtu(pw) +
+	       (config->pw_type == PW_TYPE_IP ? 0 : ETH_HLEN) +
 	       WORD * (1 + agreed->flow_label_tx + agreed->control_word +
 		       (pw_tag(pw) != PW_TAG_NONE));
 }
@@ -212,7 +300,7 @@ struct text pw_mtu_warning(const struct pseudowire *pw)
 	const struct links *links = &pw->service->pe->links;
 	const struct list *circuits =
 		links_attached(links, pw->service->ifindex);
-	uint32_t mtu = pw->service->config->mtu;
+	uint32_t mtu = customer_mtu(pw);
 
 	for (size_t i = 0; pw->tunnel && i < pw->tunnel->paths.count; i++) {
 		const struct path *path = &pw->tunnel->paths.path[i];
@@ -233,14 +321,27 @@ struct text pw_mtu_warning(const struct pseudowire *pw)
 	return (struct text){ "" };
 }
 
+static bool any_is_up(const struct service *service)
+{
+	list_for_each(struct pseudowire, pw, &service->pws, of_service)
+		if (!pw_verdict(pw, false))
+			return true;
+	list_for_each(struct service, child, &service->children, of_parent)
+		if (any_is_up(child))
+			return true;
+	return false;
+}
+
 enum reason service_verdict(const struct service *service, struct text *detail)
 {
-	const struct pseudowire *first =
-		list_first(&service->pws, struct pseudowire, of_service);
+	const struct service *child =
+		list_first(&service->children, struct service, of_parent);
+	const struct pseudowire *first = list_first(
+		&(child ? child : service)->pws, struct pseudowire, of_service);
 	size_t working = 0;
 
 	*detail = (struct text){ "" };
-	if (service->lan && service->fault) {
+	if ((service->lan || !first) && service->fault) {
 		*detail = device_explain(service);
 		return service->fault;
 	}
@@ -251,10 +352,15 @@ enum reason service_verdict(const struct service *service, struct text *detail)
 		return service->circuits.items->trouble.fault;
 	}
 
-	list_for_each(struct pseudowire, pw, &service->pws, of_service)
-		if (!pw_verdict(pw, false))
-			return REASON_NONE;
-	if (!first)
+	if (!first && !service->config->enabled) {
+		*detail = textf("the service is not enabled");
+		return REASON_DISABLED;
+	}
+	if (!first && service->pool) {
+		*detail = textf("BGP has no other pool that it imports");
+		return REASON_NOT_DISCOVERED;
+	}
+	if (!first || any_is_up(service))
 		return REASON_NONE;
 	*detail = pw_explain(first);
 	return pw_verdict(first, false);

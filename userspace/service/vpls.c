@@ -23,6 +23,7 @@ static void set_statics(struct service *service, const struct mac_list *macs,
 
 static void vpls_links_synced(struct service *service)
 {
+	blocks_announce(service);
 	array_for_each(circuit, &service->circuits) {
 		const struct link *link = circuit_attached(circuit);
 
@@ -35,7 +36,7 @@ static void vpls_links_synced(struct service *service)
 
 static void vpls_pw_synced(struct pseudowire *pw, bool fresh)
 {
-	if (fresh)
+	if (fresh && pw_peer(pw))
 		set_statics(pw->service, &pw_peer(pw)->macs,
 			    (struct mac_key){ .pw = pw->id });
 }
@@ -101,7 +102,7 @@ void vpls_withdraw(struct service *service, const struct pseudowire *from,
 	list_for_each(struct pseudowire, pw, &service->pws, of_service)
 		if (pw != from && !pw->reason && pw->protocol &&
 		    pw->protocol->withdraw_macs &&
-		    (!from || pw_peer(from)->spoke || pw_peer(pw)->spoke))
+		    (!from || pw_is_spoke(from) || pw_is_spoke(pw)))
 			pw->protocol->withdraw_macs(&pw->signal, macs, count);
 }
 
@@ -121,8 +122,8 @@ void vpls_withdrawn(struct pseudowire *pw, const struct mac *macs, size_t count)
 		dataplane_del_macs(dp, &key, MACS_OTHERS);
 		list_for_each(struct pseudowire, other, &service->pws,
 			      of_service)
-			if (pw_peer(pw)->spoke && !pw_peer(other)->spoke &&
-			    other->protocol)
+			if (pw_is_spoke(pw) && !pw_is_spoke(other) &&
+			    other->protocol && other->protocol->withdraw_macs)
 				other->protocol->withdraw_macs(&other->signal,
 							       NULL, 0);
 	}
@@ -147,7 +148,7 @@ void vpls_clear(struct service *service)
 			&(struct mac_key){ .ifindex = service->ifindex }, 0);
 }
 
-struct listing {
+struct mac_listing {
 	const struct service *service;
 	mac_info_fn *fn;
 	void *ctx;
@@ -156,7 +157,7 @@ struct listing {
 static void list_entry(void *ctx, const struct mac_key *key, bool is_static,
 		       uint32_t age)
 {
-	const struct listing *listing = ctx;
+	const struct mac_listing *listing = ctx;
 
 	listing->fn(listing->ctx, listing->service,
 		    &(struct mac_info){
@@ -175,14 +176,16 @@ void vpls_for_each_mac(const struct service *service, mac_info_fn *fn,
 	if (service->ifindex)
 		dataplane_get_macs(service->pe->dp, service->ifindex,
 				   list_entry,
-				   &(struct listing){ service, fn, ctx });
+				   &(struct mac_listing){ service, fn, ctx });
 }
 
 const struct service_model vpls_model = {
+	.has_device = true,
 	.create = lan_create,
 	.destroy = lan_destroy,
 	.prune = vpls_prune,
 	.start = lan_start,
+	.discover = lan_discover,
 	.admit = lan_admit,
 	.review = lan_review,
 	.pw_synced = vpls_pw_synced,

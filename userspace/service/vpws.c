@@ -2,7 +2,9 @@
 /* The point-to-point provisioning model (RFC 6074, section 3.1).
  *
  * A service with a peer has one pseudowire, to that peer. One that has only
- * eligible peers waits, and is bound to the first that asks for its SAII.
+ * eligible peers waits, and is bound to the first that asks for its SAII. With
+ * discovery, one that has a TAII goes to wherever BGP finds that. One that has
+ * none waits for a caller whose route it imports.
  */
 
 #include "service/pseudowire.h"
@@ -12,8 +14,8 @@ static struct pseudowire *pw_of(const struct service *service)
 	return list_first(&service->pws, struct pseudowire, of_service);
 }
 
-static bool is_eligible(const struct service_config *config,
-			const struct addr *peer)
+static bool is_listed(const struct service_config *config,
+		      const struct addr *peer)
 {
 	if (config->peers.count)
 		return addr_equal(&config->peers.items->address, peer);
@@ -21,6 +23,19 @@ static bool is_eligible(const struct service_config *config,
 		if (prefix_contains(prefix, peer))
 			return true;
 	return false;
+}
+
+/* Whether @peer may have the far end that is called @remote. */
+static bool is_eligible(const struct service *service, const struct addr *peer,
+			const struct pw_ai *remote)
+{
+	const struct service_config *config = service->config;
+	uint32_t id;
+
+	if (config->discovery)
+		return pw_aii_number(remote, &id) &&
+		       directory_find(service, &config->vpn, id, peer);
+	return is_listed(config, peer);
 }
 
 /* The name that the service would have with a peer that calls itself @remote. */
@@ -36,7 +51,7 @@ static struct pw_name name_towards(const struct service_config *config,
 
 static void vpws_create(struct service *service)
 {
-	pw_new(service);
+	pw_new(service, NULL);
 }
 
 static void vpws_destroy(struct service *service)
@@ -45,17 +60,36 @@ static void vpws_destroy(struct service *service)
 	pw_free(pw_of(service));
 }
 
+static void set_key(struct pseudowire *pw, const struct pw_ai *remote)
+{
+	const struct service_config *config = pw->service->config;
+	uint32_t near, far;
+
+	pw_aii_number(&config->saii, &near);
+	pw_aii_number(remote, &far);
+	pw->key = pw_key_towards(pw->service, near, far);
+	if (config->peers.count)
+		pw->key.origin = PW_CONFIGURED;
+	else if (!config->discovery || !config->taii.len)
+		pw->key.origin = PW_CALLED;
+}
+
 static void vpws_prune(struct service *service,
 		       const struct service_config *old)
 {
+	const struct service_config *config = service->config;
 	struct pseudowire *pw = pw_of(service);
 	struct pw_name name;
 
+	watch_stop(service->pe, &pw->watch);
+	set_key(pw, pw->protocol && !config->taii.len ? &pw->signal.name->taii :
+							&config->taii);
 	if (!pw->protocol)
 		return;
-	name = name_towards(service->config, &pw->signal.name->taii);
+	/* Routes may be away during a change, so vpws_review() sees to those. */
+	name = name_towards(config, &pw->signal.name->taii);
 	if (!pw_suits_config(pw) ||
-	    !is_eligible(service->config, &pw->signal.peer) ||
+	    !(config->discovery || is_listed(config, &pw->signal.peer)) ||
 	    !pw_name_equal(&name, pw->signal.name))
 		pw_close(pw);
 }
@@ -72,11 +106,20 @@ static void vpws_start(struct service *service)
 		pw_open(pw, config->peers.items, &name);
 }
 
-/* Lets go of a caller that has left. */
-static void vpws_review(struct pseudowire *pw)
+static bool vpws_review(struct pseudowire *pw)
 {
-	if (!pw_peer(pw) && pw->protocol && pw_is_forsaken(pw))
+	if (pw->key.origin == PW_DISCOVERED && !pw->service->exhausted)
+		pw_aim(pw);
+	if (pw->key.origin != PW_CALLED || !pw->protocol)
+		return true;
+
+	/* It lets go of a caller that has left. */
+	if (pw_is_forsaken(pw) ||
+	    !is_eligible(pw->service, &pw->signal.peer, &pw->signal.name->taii))
 		pw_close(pw);
+	else if (pw->service->config->discovery)
+		directory_watch(pw);
+	return true;
 }
 
 /* RFC 8077, section 6.2.3; RFC 6074, section 3.1.2 */
@@ -89,8 +132,11 @@ static enum pw_admission vpws_admit(struct service *service,
 	struct pw_name wanted;
 
 	/* A stranger does not get to learn which names exist. */
-	if (!config->peers.count && !is_eligible(config, peer))
+	if (!config->peers.count && !is_eligible(service, peer, &name->taii))
 		return PW_UNKNOWN_TARGET;
+	if (pw->key.origin == PW_DISCOVERED &&
+	    pw_ai_equal(&config->taii, &name->taii))
+		return pw_follow(pw, peer);
 	if (pw->protocol && !addr_equal(&pw->signal.peer, peer))
 		return PW_BOUND_TO_OTHER_PE;
 
@@ -104,12 +150,15 @@ static enum pw_admission vpws_admit(struct service *service,
 	if (wanted.type != name->type)
 		return PW_WRONG_TYPE;
 
-	if (!pw->protocol)
+	if (!pw->protocol) {
+		set_key(pw, &name->taii);
 		pw_open(pw, &(struct peer_config){ .address = *peer }, &wanted);
+	}
 	return PW_ADMIT;
 }
 
 const struct service_model vpws_model = {
+	.has_device = true,
 	.create = vpws_create,
 	.destroy = vpws_destroy,
 	.prune = vpws_prune,

@@ -96,7 +96,19 @@ void ldp_set_interfaces(struct ldp *ldp, const int *ifindexes, size_t count)
 /* Whether we call @target, and do not just answer it. */
 static bool is_wanted(const struct ldp_channel *target)
 {
-	return target->configured || !list_empty(&target->signals);
+	return target->configured || target->wants ||
+	       !list_empty(&target->signals);
+}
+
+void ldp_want(struct ldp *ldp, const struct addr *peer, bool want)
+{
+	struct ldp_channel *target = ldp_target_get(ldp, peer);
+
+	if (want)
+		target->wants++;
+	else
+		target->wants--;
+	target->stale = true;
 }
 
 /* RFC 8077, section 9.2 */
@@ -107,7 +119,8 @@ bool ldp_eligible(const struct ldp *ldp, const struct addr *addr)
 	if (!ldp->config->ldp.enabled ||
 	    !config_transport_address(ldp->config, addr->family))
 		return false;
-	if ((target && is_wanted(target)) || config_neighbor(ldp->config, addr))
+	if ((target && is_wanted(target)) ||
+	    config_neighbor(&ldp->config->ldp.neighbors, addr))
 		return true;
 	array_for_each(prefix, &ldp->config->eligible_peers)
 		if (prefix_contains(prefix, addr))
@@ -171,6 +184,11 @@ void ldp_channel_send(struct ldp *ldp, struct ldp_channel *channel)
 				      .dest = channel->dest };
 	unsigned int holdtime = ldp_channel_holdtime(ldp, channel);
 
+	/* A change has taken the address, and has yet to reach the services. */
+	if (!transport || !ldp->config->ldp.enabled) {
+		channel->next_hello = ldp->now() + SEND_RETRY;
+		return;
+	}
 	ldp->scratch.len = 0;
 	encode_hello(ldp, channel, transport, &ldp->scratch);
 	hello.payload = cursor_of(ldp->scratch.data, ldp->scratch.len);

@@ -76,7 +76,7 @@ void ldp_adjacency_del(struct ldp_adjacency *adj, uint32_t status,
 	/* RFC 6720, section 3: the session may now have to go the long way. */
 	if (session->gtsm && !ldp_peer_gtsm(ldp, peer, &session->remote)) {
 		session->gtsm = false;
-		ldp->io->set_min_ttl(session->conn, 0);
+		ldp->io->tcp->set_ttl(session->conn, STREAM_TTL, 0);
 	}
 	ldp->user->labels_changed(ldp->user, NULL);
 }

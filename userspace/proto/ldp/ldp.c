@@ -86,7 +86,8 @@ void ldp_configure(struct ldp *ldp, const struct config *config)
 	ldp->sequence++;
 
 	list_for_each(struct ldp_session, session, &ldp->sessions, link) {
-		password = config_password(config, &session->remote);
+		password = config_password(&config->ldp.neighbors,
+					   &session->remote);
 		if (strcmp(session->password, password ? password : "") != 0)
 			ldp_session_close(session, LDP_SHUTDOWN,
 					  "its password changed");

@@ -9,10 +9,9 @@
 
 #include "config/config.h"
 #include "proto/signaling.h"
+#include "proto/stream.h"
 
 struct ldp;
-struct ldp_session;
-struct ldp_conn; /* a TCP connection; the I/O layer defines it */
 
 struct ldp_datagram {
 	int ifindex; /* when sending, 0 to go by the routing table */
@@ -27,15 +26,7 @@ struct ldp_io {
 	int (*send_hello)(struct ldp_io *io, const struct ldp_datagram *hello);
 	int (*join)(struct ldp_io *io, int ifindex, const struct addr *group,
 		    bool join);
-	int (*connect)(struct ldp_io *io, struct ldp_session *session,
-		       const struct addr *local, const struct addr *remote,
-		       const char *password, struct ldp_conn **conn);
-	void (*send)(struct ldp_conn *conn, const void *bytes, size_t len);
-	/* How much of what was sent the peer has yet to take. */
-	size_t (*backlog)(struct ldp_conn *conn);
-	void (*set_min_ttl)(struct ldp_conn *conn, int ttl);
-	/* The backlog may still go out, but the session hears no more. */
-	void (*close)(struct ldp_conn *conn);
+	struct stream_io *tcp;
 };
 
 /* Upwards, beside struct signaling_user. None of these may call back. */
@@ -60,6 +51,8 @@ void ldp_configure(struct ldp *ldp, const struct config *config);
 /* The links to send Hellos on, and the addresses to call our own. */
 void ldp_set_interfaces(struct ldp *ldp, const int *ifindexes, size_t count);
 void ldp_set_addresses(struct ldp *ldp, const struct addr *addrs, size_t count);
+/* Counts the reasons to have a session with @peer, beside its pseudowires. */
+void ldp_want(struct ldp *ldp, const struct addr *peer, bool want);
 /* The routes have changed, so what could not be sent may go now. */
 void ldp_retry_hellos(struct ldp *ldp);
 
@@ -75,11 +68,8 @@ void ldp_keep_alive(struct ldp *ldp);
 
 void ldp_hello_input(struct ldp *ldp, const struct ldp_datagram *hello);
 /* Returns NULL if the connection is refused. @ttl is that of its SYN. */
-struct ldp_session *ldp_accept(struct ldp *ldp, struct ldp_conn *conn,
+struct stream_user *ldp_accept(struct ldp *ldp, struct stream *conn,
 			       const struct addr *remote, int ttl);
-void ldp_connected(struct ldp_session *session);
-void ldp_input(struct ldp_session *session, const void *bytes, size_t len);
-void ldp_disconnected(struct ldp_session *session, const char *why);
 
 /* Transport labels, for host routes. LABEL_NONE withdraws. */
 void ldp_advertise(struct ldp *ldp, const struct addr *host, uint32_t label);

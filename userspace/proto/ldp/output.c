@@ -73,13 +73,13 @@ void ldp_release(struct ldp_session *session, const struct ldp_msg *cause,
 void ldp_flush(struct ldp_session *session)
 {
 	if (session->out.len)
-		session->ldp->io->send(session->conn, session->out.data,
-				       session->out.len);
+		session->ldp->io->tcp->send(session->conn, session->out.data,
+					    session->out.len);
 	session->out.len = 0;
 	session->pdu_mark = 0;
 }
 
 size_t ldp_backlog(const struct ldp_session *session)
 {
-	return session->out.len + session->ldp->io->backlog(session->conn);
+	return session->out.len + session->ldp->io->tcp->backlog(session->conn);
 }

@@ -70,8 +70,8 @@ const struct ldp_adjacency *ldp_peer_transport(const struct ldp *ldp,
 bool ldp_peer_gtsm(const struct ldp *ldp, const struct ldp_peer *peer,
 		   const struct addr *remote)
 {
-	const struct ldp_neighbor_config *config =
-		config_neighbor(ldp->config, remote);
+	const struct neighbor_config *config =
+		config_neighbor(&ldp->config->ldp.neighbors, remote);
 
 	if (config && !config->gtsm)
 		return false;

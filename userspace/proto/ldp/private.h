@@ -79,6 +79,7 @@ struct ldp_channel {
 
 	/* Only for a target: the pseudowires that go there, and their session. */
 	bool configured;
+	unsigned int wants;
 	struct list signals;
 	struct ldp_session *session;
 };
@@ -117,7 +118,8 @@ struct ldp_session {
 	struct list_node link;
 	struct ldp *ldp;
 	struct ldp_peer *peer; /* NULL until a caller says who it is */
-	struct ldp_conn *conn;
+	struct stream_user user;
+	struct stream *conn;
 	enum ldp_state state;
 	struct addr remote;
 	char password[CONFIG_PASSWORD_MAX + 1];

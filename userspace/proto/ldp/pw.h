@@ -46,6 +46,11 @@ enum release {
 	RELEASE_PROBING, /* we tried again, and expect the same answer */
 };
 
+/* What came with a mapping, and matters only to a splice. */
+struct ldp_baggage {
+	struct buf params, points;
+};
+
 struct ldp_pw {
 	struct hash_node hash;
 	struct list_node dirty, timed, of_group;
@@ -60,6 +65,7 @@ struct ldp_pw {
 		uint16_t mtu, requested_vlan;
 		uint32_t label, group, status, msg_id, epoch;
 		char *description;
+		struct ldp_baggage *baggage; /* mostly NULL */
 	} remote;
 
 	struct {
@@ -105,6 +111,21 @@ void ldp_pw_forget_remote(struct ldp_pw *pw);
 void ldp_pw_forget_sent(struct ldp_pw *pw);
 void ldp_pw_join_group(struct ldp_pw *pw);
 
+/* relay.c */
+void ldp_relay_keep(struct ldp_pw *pw, const struct ldp_msg *msg);
+void ldp_relay_forget(struct ldp_pw *pw);
+/* The segment whose mapping @owner is to repeat, or NULL if that has gone. */
+const struct ldp_pw *ldp_relay_source(const struct ldp_signal *owner);
+/* A Label Request goes on to the far end, and is answered when that has. */
+void ldp_relay_request(struct ldp_pw *pw);
+bool ldp_relay_will_answer(const struct ldp_pw *pw);
+void ldp_relay_wake(const struct ldp_pw *pw);
+/* Whether the peer's mapping has been here before. */
+bool ldp_relay_loops(const struct ldp_pw *pw);
+/* Completes a mapping, which then borrows from @points. */
+void ldp_relay_fill(const struct ldp_pw *pw, struct ldp_msg *msg,
+		    struct buf *points);
+
 /* lan.c */
 void ldp_withdraw_macs(struct pw_signal *signal, const struct mac *macs,
 		       size_t count);
@@ -122,6 +143,8 @@ bool ldp_bundle_input(struct ldp_session *session, const struct ldp_msg *msg);
 struct ldp_msg ldp_pw_message(const struct ldp_pw *pw, uint16_t type);
 /* Marks @pw dirty after @pause, and returns that time. */
 uint64_t ldp_pw_wake_after(struct ldp_pw *pw, uint64_t pause);
+/* If the peer's mapping lacks the control word, releases and requests it. */
+void ldp_pw_ask_again(struct ldp_pw *pw);
 /* Releases the label that the peer gave last, and forgets its mapping. */
 void ldp_pw_release_remote(struct ldp_pw *pw, uint32_t status);
 

@@ -47,6 +47,8 @@ static void on_mapping(struct ldp_session *session, const struct ldp_msg *msg)
 							    PW_DESCRIPTION_MAX))
 				.s);
 
+	ldp_relay_keep(pw, msg);
+
 	pw->peer_lacks_status_tlv = !(msg->has & LDP_TLV_PW_STATUS);
 	pw->owes_release = false;
 	pw->refusal = LDP_OK;
@@ -113,6 +115,7 @@ static void on_request(struct ldp_pw *pw, const struct ldp_msg *msg)
 	pw->requested = true;
 	pw->request_id = msg->id;
 	pw->release = RELEASE_NONE;
+	ldp_relay_request(pw);
 	/* Both ends are renegotiating, and one has to speak first. */
 	if (pw->renegotiation == RENEGOTIATION_AWAIT_MAPPING)
 		pw->renegotiation = RENEGOTIATION_NONE;

@@ -62,17 +62,19 @@ void ldp_pw_release_remote(struct ldp_pw *pw, uint32_t status)
 	ldp_pw_forget_remote(pw);
 }
 
-/* RFC 8077, section 7.2 */
+/* RFC 8077, section 7.2. A splice leaves that to the ends. */
 static bool wanted_cbit(const struct ldp_pw *pw)
 {
 	return pw->owner->offer.control_word &&
-	       (!pw->remote.valid || pw->remote.control_word);
+	       (!pw->remote.valid || pw->remote.control_word ||
+		pw->owner->offer.relays);
 }
 
 static void send_mapping(struct ldp_pw *pw)
 {
 	const struct pw_signal *signal = pw->owner->signal;
 	const struct pw_offer *offer = &pw->owner->offer;
+	struct buf points = {};
 	struct ldp_msg msg;
 
 	/* Otherwise this repeats it, to answer a request. */
@@ -82,7 +84,7 @@ static void send_mapping(struct ldp_pw *pw)
 	pw->sent.label = pw->owner->label;
 	pw->sent.group_id = offer->group;
 	pw->sent.status = signal->status;
-	pw->offered_no_control_word |= !offer->control_word;
+	pw->offered_no_control_word |= !offer->control_word && !offer->relays;
 	ldp_pw_join_group(pw);
 
 	msg = ldp_pw_message(pw, LDP_MSG_MAPPING);
@@ -99,7 +101,10 @@ static void send_mapping(struct ldp_pw *pw)
 	if (signal->description)
 		msg.params.description = cursor_of(signal->description,
 						   strlen(signal->description));
+	if (offer->relays)
+		ldp_relay_fill(pw, &msg, &points);
 	ldp_send(pw->session, &msg);
+	buf_free(&points);
 	pw->requested = false;
 }
 
@@ -151,6 +156,7 @@ static bool should_advertise(const struct ldp_pw *pw)
 	if (!owner || owner->label == LABEL_NONE || pw->renegotiation ||
 	    pw->release == RELEASE_STANDS ||
 	    (owner->offer.passive && !pw->remote.valid) ||
+	    (owner->offer.relays && !ldp_relay_source(owner)) ||
 	    (owner->offer.bundle && pw->awaited_label != LABEL_NONE))
 		return false;
 	/* RFC 8077, section 6.3.1 */
@@ -221,6 +227,7 @@ static uint32_t admit(struct ldp_pw *pw)
 		[PW_ADMIT] = LDP_OK,
 		[PW_UNKNOWN_TARGET] = LDP_UNKNOWN_TAI,
 		[PW_WRONG_TYPE] = LDP_MISCONFIGURATION,
+		[PW_NO_CIRCUIT] = LDP_NO_LABELS,
 		[PW_BOUND_TO_OTHER_PE] = LDP_OTHER_PE,
 		[PW_BOUND_TO_OTHER_AC] = LDP_OTHER_REMOTE_AC,
 	};
@@ -246,6 +253,8 @@ static uint32_t refusal_for(const struct ldp_pw *pw)
 {
 	if (pw->remote.label < LABEL_MIN)
 		return LDP_MISCONFIGURATION;
+	if (pw->owner->offer.relays && ldp_relay_loops(pw))
+		return LDP_PW_LOOP;
 	if (pw->owner->offer.needs_control_word && !pw->remote.control_word)
 		return LDP_ILLEGAL_CBIT;
 	if (!pw->owner->offer.label_withdraw && pw->peer_lacks_status_tlv)
@@ -288,17 +297,12 @@ static void start_renegotiation(struct ldp_pw *pw)
 		change(pw, SEND_WITHDRAW);
 }
 
-static void continue_renegotiation(struct ldp_pw *pw)
+void ldp_pw_ask_again(struct ldp_pw *pw)
 {
 	struct ldp_msg request;
 
-	if (pw->renegotiation != RENEGOTIATION_AWAIT_RELEASE ||
-	    pw->awaited_label != LABEL_NONE)
-		return;
-	pw->renegotiation = RENEGOTIATION_NONE;
 	if (!pw->remote.valid || pw->remote.control_word)
 		return;
-
 	ldp_pw_release_remote(pw, LDP_OK);
 	request = ldp_pw_message(pw, LDP_MSG_REQUEST);
 	request.fec.control_word = true;
@@ -308,6 +312,15 @@ static void continue_renegotiation(struct ldp_pw *pw)
 		pw->renegotiation = RENEGOTIATION_AWAIT_MAPPING;
 		pw->renegotiation_at = ldp_pw_wake_after(pw, REQUEST_WAIT);
 	}
+}
+
+static void continue_renegotiation(struct ldp_pw *pw)
+{
+	if (pw->renegotiation != RENEGOTIATION_AWAIT_RELEASE ||
+	    pw->awaited_label != LABEL_NONE)
+		return;
+	pw->renegotiation = RENEGOTIATION_NONE;
+	ldp_pw_ask_again(pw);
 }
 
 /* Returns whether a service has just been opened for the peer's mapping. */
@@ -340,12 +353,13 @@ static void pw_sync(struct ldp_pw *pw)
 	}
 
 	/* RFC 8077, section 4: every request gets an answer. */
-	if (pw->requested && !pw->renegotiation) {
+	if (pw->requested && !pw->renegotiation && !ldp_relay_will_answer(pw)) {
 		pw->requested = false;
 		ldp_notify(pw->session, LDP_NO_ROUTE,
 			   &(struct ldp_msg){ .type = LDP_MSG_REQUEST,
 					      .id = pw->request_id });
 	}
+	ldp_relay_wake(pw);
 	ldp_bundle_open(pw);
 	list_del(&pw->dirty);
 	ldp_pw_settle(pw);

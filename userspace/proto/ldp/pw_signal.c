@@ -182,6 +182,7 @@ void ldp_pw_forget_remote(struct ldp_pw *pw)
 	pw->remote.valid = false;
 	free(pw->remote.description);
 	pw->remote.description = NULL;
+	ldp_relay_forget(pw);
 }
 
 void ldp_pw_join_group(struct ldp_pw *pw)
@@ -272,7 +273,8 @@ static void attach(struct ldp *ldp, struct ldp_signal *owner)
 
 void ldp_target_bind(struct ldp *ldp, struct ldp_channel *target)
 {
-	const char *password = config_password(ldp->config, &target->dest);
+	const char *password =
+		config_password(&ldp->config->ldp.neighbors, &target->dest);
 	const struct ldp_peer *peer = ldp_peer_at(ldp, &target->dest);
 	struct ldp_session *session = peer ? peer->session : NULL;
 

@@ -15,13 +15,17 @@
 /* A peer that lets this much pile up is not reading. */
 #define BACKLOG_LIMIT (32 << 20)
 
+static const struct stream_user stream_user;
+
 static struct ldp_session *
 session_new(struct ldp *ldp, const struct addr *remote, enum ldp_state state)
 {
-	const char *password = config_password(ldp->config, remote);
+	const char *password =
+		config_password(&ldp->config->ldp.neighbors, remote);
 	struct ldp_session *session = xzalloc(sizeof(*session));
 
 	session->ldp = ldp;
+	session->user = stream_user;
 	session->remote = *remote;
 	session->state = state;
 	session->max_pdu = LDP_MAX_PDU;
@@ -42,7 +46,7 @@ static void session_end(struct ldp_session *session, bool rejected,
 
 	if (session->conn) {
 		ldp_flush(session);
-		ldp->io->close(session->conn);
+		ldp->io->tcp->close(session->conn);
 	}
 	session->conn = NULL;
 	session->peer = NULL;
@@ -88,9 +92,10 @@ void ldp_session_close(struct ldp_session *session, uint32_t status,
 	session_refuse(session, status, NULL, why);
 }
 
-void ldp_disconnected(struct ldp_session *session, const char *why)
+static void on_disconnected(struct stream_user *user, const char *why)
 {
-	ldp_session_close(session, LDP_OK, why);
+	ldp_session_close(container_of(user, struct ldp_session, user), LDP_OK,
+			  why);
 }
 
 /* Returns the least TTL that the peer's packets can have (RFC 6720). */
@@ -105,7 +110,7 @@ static int session_adopt(struct ldp_session *session, struct ldp_peer *peer)
 	session->gtsm = ldp_peer_gtsm(ldp, peer, &session->remote);
 	if (!session->gtsm || !session->conn)
 		return 0;
-	ldp->io->set_min_ttl(session->conn, min_ttl);
+	ldp->io->tcp->set_ttl(session->conn, STREAM_TTL, min_ttl);
 	return min_ttl;
 }
 
@@ -113,20 +118,22 @@ void ldp_session_connect(struct ldp *ldp, struct ldp_peer *peer,
 			 const struct addr *remote)
 {
 	struct ldp_session *session = session_new(ldp, remote, LDP_CONNECTING);
+	struct stream_call call = {
+		*config_transport_address(ldp->config, remote->family), *remote,
+		LDP_PORT, STREAM_TTL, session->password
+	};
 	int err;
 
 	session->active = true;
-	err = ldp->io->connect(ldp->io, session,
-			       config_transport_address(ldp->config,
-							remote->family),
-			       remote, session->password, &session->conn);
+	err = ldp->io->tcp->connect(ldp->io->tcp, &session->user, &call,
+				    &session->conn);
 	session_adopt(session, peer);
 	if (err)
-		ldp_disconnected(session,
-				 textf("cannot connect: %s", strerror(-err)).s);
+		on_disconnected(&session->user,
+				textf("cannot connect: %s", strerror(-err)).s);
 }
 
-struct ldp_session *ldp_accept(struct ldp *ldp, struct ldp_conn *conn,
+struct stream_user *ldp_accept(struct ldp *ldp, struct stream *conn,
 			       const struct addr *remote, int ttl)
 {
 	struct ldp_session *session;
@@ -151,7 +158,7 @@ struct ldp_session *ldp_accept(struct ldp *ldp, struct ldp_conn *conn,
 	session = session_new(ldp, remote, LDP_INITIALIZED);
 	session->conn = conn;
 	session->syn_ttl = ttl;
-	return session;
+	return &session->user;
 }
 
 static void send_init(struct ldp_session *session)
@@ -169,8 +176,11 @@ static void send_init(struct ldp_session *session)
 	ldp_send(session, &msg);
 }
 
-void ldp_connected(struct ldp_session *session)
+static void on_connected(struct stream_user *user)
 {
+	struct ldp_session *session =
+		container_of(user, struct ldp_session, user);
+
 	session->state = LDP_OPENSENT;
 	send_init(session);
 }
@@ -388,8 +398,10 @@ static void pdu_input(struct ldp_session *session, const struct ldp_id *sender,
 		message_input(session, &body);
 }
 
-void ldp_input(struct ldp_session *session, const void *bytes, size_t len)
+static void on_input(struct stream_user *user, const void *bytes, size_t len)
 {
+	struct ldp_session *session =
+		container_of(user, struct ldp_session, user);
 	struct cursor in, body;
 	struct ldp_id sender;
 	uint32_t status;
@@ -407,6 +419,9 @@ void ldp_input(struct ldp_session *session, const void *bytes, size_t len)
 	}
 	buf_consume(&session->in, session->in.len - in.left);
 }
+
+static const struct stream_user stream_user = { on_connected, on_input,
+						on_disconnected };
 
 /* RFC 5919, section 4: once for each kind of FEC that we advertise. */
 static void send_end_of_lib(struct ldp_session *session)

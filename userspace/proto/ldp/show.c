@@ -100,7 +100,8 @@ static void show_peer(const struct ldp *ldp, const struct ldp_peer *peer,
 
 	info.adjacencies.items = (void *)adjacencies.data;
 	info.active = ldp_is_active(ldp, &info.transport);
-	info.md5 = config_password(ldp->config, &info.transport);
+	info.md5 =
+		config_password(&ldp->config->ldp.neighbors, &info.transport);
 	if (peer->session)
 		describe_session(peer->session, &info);
 	if (!info.operational)
@@ -122,7 +123,8 @@ void ldp_for_each_neighbor(const struct ldp *ldp, ldp_neighbor_fn *fn,
 		if (ldp_peer_at(ldp, &target->dest))
 			continue;
 		info.active = ldp_is_active(ldp, &target->dest);
-		info.md5 = config_password(ldp->config, &target->dest);
+		info.md5 = config_password(&ldp->config->ldp.neighbors,
+					   &target->dest);
 		info.detail = ldp_explain_target(ldp, target);
 		fn(ctx, &info);
 	}

@@ -11,11 +11,14 @@ enum {
 	PARAM_MTU = 0x01,
 	PARAM_DESCRIPTION = 0x03,
 	PARAM_REQUESTED_VLAN = 0x06, /* RFC 4448, section 4.3 */
+	PARAM_VCCV = 0x0c, /* RFC 5085 */
 	PARAM_STACK = 0x16, /* RFC 7436, section 6.2 */
 	PARAM_FLOW_LABEL = 0x17, /* RFC 6391, section 4.1 */
 };
 
 #define PARAM_HEADER 2
+/* What a FEC 128 element has left beside the parameters that we know. */
+#define OTHER_PARAMS_MAX 150
 #define STACK_IPV6 0x0001 /* RFC 6575, section 6 */
 #define FLOW_LABEL_T 0x8000
 #define FLOW_LABEL_R 0x4000
@@ -36,6 +39,7 @@ void ldp_family_encode(struct buf *out, int family)
 
 uint32_t ldp_pw_params_decode(struct cursor *in, struct ldp_pw_params *params)
 {
+	params->all = *in;
 	while (in->left) {
 		uint8_t type = cursor_u8(in);
 		uint8_t len = cursor_u8(in);
@@ -95,6 +99,23 @@ void ldp_pw_params_encode(struct buf *out, const struct ldp_pw_params *params)
 	put_u16_param(out, PARAM_FLOW_LABEL,
 		      (params->flow_label_tx ? FLOW_LABEL_T : 0) |
 			      (params->flow_label_rx ? FLOW_LABEL_R : 0));
+	buf_put(out, params->others.at, params->others.left);
+}
+
+/* RFC 6073, section 7.4.2: VCCV is for each switching point to offer. */
+void ldp_pw_params_others(const struct ldp_pw_params *params, struct buf *out)
+{
+	for (struct cursor all = params->all; all.left;) {
+		struct cursor peek = all;
+		uint8_t type = cursor_u8(&peek);
+		struct cursor whole = cursor_take(&all, cursor_u8(&peek));
+
+		if (type != PARAM_MTU && type != PARAM_DESCRIPTION &&
+		    type != PARAM_REQUESTED_VLAN && type != PARAM_FLOW_LABEL &&
+		    type != PARAM_VCCV &&
+		    out->len + whole.left <= OTHER_PARAMS_MAX)
+			buf_put(out, whole.at, whole.left);
+	}
 }
 
 static uint32_t decode_family(struct cursor *in, struct prefix *prefix)
@@ -211,6 +232,13 @@ static void encode_ai(struct buf *out, const struct pw_ai *ai)
 	buf_put(out, ai->value, ai->len);
 }
 
+void ldp_identifiers_encode(struct buf *out, const struct pw_name *name)
+{
+	encode_ai(out, &name->agi);
+	encode_ai(out, &name->saii);
+	encode_ai(out, &name->taii);
+}
+
 static void encode_pw(struct buf *out, const struct ldp_fec *fec,
 		      const struct ldp_pw_params *params)
 {
@@ -231,9 +259,7 @@ static void encode_pw(struct buf *out, const struct ldp_fec *fec,
 		if (params)
 			ldp_pw_params_encode(out, params);
 	} else {
-		encode_ai(out, &fec->name.agi);
-		encode_ai(out, &fec->name.saii);
-		encode_ai(out, &fec->name.taii);
+		ldp_identifiers_encode(out, &fec->name);
 	}
 	out->data[len_at] = (uint8_t)(out->len - start);
 }

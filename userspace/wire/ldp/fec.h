@@ -42,6 +42,8 @@ struct ldp_pw_params {
 	bool flow_label_tx, flow_label_rx;
 	bool ipv6; /* the stack capability */
 	struct cursor description;
+	struct cursor all; /* when decoded */
+	struct cursor others; /* to encode, from ldp_pw_params_others() */
 };
 
 static inline bool ldp_fec_is_pw(const struct ldp_fec *fec)
@@ -58,8 +60,11 @@ uint32_t ldp_fec_decode(struct cursor *in, struct ldp_fec *fec,
 /* @params may be NULL. Only FEC 128 holds them. */
 void ldp_fec_encode(struct buf *out, const struct ldp_fec *fec,
 		    const struct ldp_pw_params *params);
+void ldp_identifiers_encode(struct buf *out, const struct pw_name *name);
 
 uint32_t ldp_pw_params_decode(struct cursor *in, struct ldp_pw_params *params);
 void ldp_pw_params_encode(struct buf *out, const struct ldp_pw_params *params);
+/* Appends those that a switching point passes on without knowing them. */
+void ldp_pw_params_others(const struct ldp_pw_params *params, struct buf *out);
 
 #endif

@@ -147,5 +147,6 @@ void ldp_msg_encode(struct buf *out, const struct ldp_msg *msg)
 	ldp_tlvs_encode(out, msg, rest);
 	if (msg->ce && msg->type == LDP_MSG_MAPPING)
 		ldp_ce_encode(out, msg->ce, true);
+	buf_put(out, msg->points.at, msg->points.left);
 	buf_close_length(out, mark);
 }

@@ -98,6 +98,7 @@ struct ldp_msg {
 
 	struct cursor tlvs; /* all, when decoded */
 	const struct ce_binding *ce; /* its addresses, to encode */
+	struct cursor points; /* switching points, to encode */
 };
 
 /* Takes one PDU from @in, if it is all there. Otherwise leaves @in alone and
@@ -114,6 +115,13 @@ void ldp_msg_encode(struct buf *out, const struct ldp_msg *msg);
 
 /* What a decoded message says of a customer edge. It may have no MAC address. */
 uint32_t ldp_ce_decode(const struct ldp_msg *msg, struct ce_binding *ce);
+
+/* The switching points that a mapping has passed, as whole TLVs. */
+void ldp_points_decode(const struct ldp_msg *msg, struct buf *points);
+bool ldp_points_have(struct cursor points, const struct addr *addr);
+/* Adds @local, which got the mapping for @last from @remote. */
+void ldp_points_add(struct buf *points, const struct pw_name *last,
+		    const struct addr *local, const struct addr *remote);
 
 /* For the files of this directory. */
 void ldp_ce_encode(struct buf *out, const struct ce_binding *ce, bool mac);

@@ -45,6 +45,7 @@
 	X(OTHER_PE, 0x30, false, "Attachment Circuit bound to different PE") \
 	X(TRANSPORT_MISMATCH, 0x32, true, "Transport Connection Mismatch")   \
 	X(NOT_DUAL_STACK, 0x33, true, "Dual-Stack Noncompliance")            \
+	X(PW_LOOP, 0x3a, false, "PW Loop Detected")                          \
 	X(ADDRESS_MISMATCH, 0x4a, false, "IP Address Type Mismatch")
 
 enum {
