@@ -9,6 +9,11 @@
 #define WIRE(keys) ONE("pw-id: 1, peers: 192.0.2.2, " keys)
 #define VPLS(keys) ID "services:\n- {name: a, type: vpls, pw-id: 1, " keys "}\n"
 #define IPLS(keys) ID "services:\n- {name: a, type: ipls, pw-id: 1, " keys "}\n"
+#define BGP(keys) ID "bgp: {as: 1, " keys "}\n"
+#define FOUND(keys) BGP("") "services:\n- {name: a, vpn-id: 1:1, " keys "}\n"
+#define POOL(keys) FOUND("type: pool, pool-id: 1, " keys)
+#define SPLICE(peers) \
+	ID "services: [{name: a, type: splice, peers: [" peers "]}]\n"
 #define MAC "00:00:5e:00:53:01"
 #define SECOND(keys) "- {name: b, type: vpws, " keys "}\n"
 
@@ -173,7 +178,7 @@ static const char *const errors[][2] = {
 	{ ID "ldp: {transit: maybe}",
 	  "'transit' must be true or false, not 'maybe'" },
 	{ ID "services: [{name: a, type: lan}]",
-	  "'type' must be vpws, vpls or ipls, not 'lan'" },
+	  "'type' must be vpws, vpls, ipls, pool or splice, not 'lan'" },
 	{ ID "services: [{type: vpws}]", "f:2:12: a service needs 'name'" },
 	{ ONE("pw-id: 0"),
 	  "f:3:32: 'pw-id' must be a number from 1 to 4294967295, not '0'" },
@@ -221,6 +226,41 @@ static const char *const errors[][2] = {
 	{ WIRE("attachments: e") "core: {interfaces: e}", "'e' is used twice" },
 	{ ONE("saii: 1, peers: 192.0.2.2") SECOND("saii: 1, peers: 192.0.2.3"),
 	  "this 'saii' in this group is used twice" },
+	{ ID "bgp: {neighbors: 192.0.2.2}", "bgp needs 'as'" },
+	{ BGP("neighbors: {address: 192.0.2.2, as: 23456}"), "is reserved" },
+	{ BGP("neighbors: {address: 192.0.2.2, as: 2, route-reflector-client: on}"),
+	  "must be in its AS" },
+	{ BGP("neighbors: {address: 192.0.2.2, next-hop-self: on}"),
+	  "needs a service with 'type: splice'" },
+	{ BGP("listen-addresses: 192.0.2.1, neighbors: '2001:db8::/64'"),
+	  "must call us" },
+	{ VPLS("discovery: bgp"), "the service needs BGP" },
+	{ VPLS("route-targets: 1:1"), "announces itself by BGP" },
+	{ FOUND("type: vpls, discovery: bgp, import-targets: 65536:65536"),
+	  "of 48 bits together" },
+	{ FOUND("type: vpls, signaling: bgp"), "needs 've-id'" },
+	{ FOUND("type: vpws, discovery: bgp, saii: fred"),
+	  "a number or an IPv4 address" },
+	{ FOUND("type: vpls, discovery: bgp") "- {name: b, type: vpls, discovery: bgp, vpn-id: 1:2, route-distinguisher: 1:1}",
+	  "the route 1:1:192.0.2.1 is used twice" },
+	{ BGP("") "services: [{name: a, type: vpls, discovery: bgp, vpn-id: 00-00-5e:1}]",
+	  "set 'route-targets'" },
+	{ POOL("attachments: {port: e, vlans: 9-5}"),
+	  "FIRST-LAST, both from 1 to 4094" },
+	{ POOL("attachments: [{port: e, vlans: 5-9}, {port: e, vlan: 7}]"),
+	  "'e.7' is used twice" },
+	{ POOL("attachments: [{port: e, remote-pool: 2}, {port: f, remote-pool: 2}]"),
+	  "remote pool 2 is used twice" },
+	{ POOL("attachments: e") "- {name: b, type: pool, vpn-id: 1:1, pool-id: 1, attachments: f}",
+	  "this 'pool-id' in this VPN is used twice" },
+	{ SPLICE("{address: 192.0.2.2, pw-id: 1}"),
+	  "a splice needs two 'peers'" },
+	{ SPLICE("{address: 192.0.2.2, pw-id: 1}, 192.0.2.3"),
+	  "a segment needs 'pw-id'" },
+	{ SPLICE("{address: 192.0.2.2, saii: 1}, {address: 192.0.2.2, saii: 1}"),
+	  "this name with this peer is used twice" },
+	{ ID "services: [{name: a+2, type: vpls}]",
+	  "kept for the wires of pools" },
 	{ WIRE("mac-limit: 5"), "'mac-limit'" },
 	{ VPLS("proxy-arp: on"), "'proxy-arp'" },
 	{ IPLS("peers: {address: 192.0.2.2, spoke: on}"), "'spoke'" },
@@ -310,7 +350,18 @@ static const char everything[] = ID
 	"ldp: {transport-addresses: [192.0.2.7, '2001:db8::1'], transport-preference: ipv4,\n"
 	"  hello-holdtime: 3, targeted-holdtime: 4, keepalive-time: 5, explicit-null: on, transit: off,\n"
 	"  neighbors: [192.0.2.2, {address: '2001:db8::/64', password: s3cret, gtsm: off}]}\n"
+	"bgp: {as: 4200000000, listen-addresses: 192.0.2.7, port: 1179, hold-time: 3, cluster-id: 192.0.2.8,\n"
+	"  neighbors: [{address: 192.0.2.0/24, route-reflector-client: on, password: s3cret, packing: off},\n"
+	"  {address: 192.0.2.9, as: 9, multihop: on, next-hop-self: on, local-preference: 0, prefix-limit: 5}]}\n"
 	"services:\n"
+	"- {name: b1, type: splice, discovery: bgp}\n"
+	"- {name: b2, type: splice, vpn-id: 00-00-5e:1, route-targets: 65536:1, u-pes: 192.0.2.4}\n"
+	"- {name: b3, type: splice, peers: [{address: 192.0.2.2, pw-id: 9, transport: mpls},\n"
+	"   {address: 192.0.2.3, signaling: static, transport: gre, local-label: 20, remote-label: 21}]}\n"
+	"- {name: b4, type: pool, vpn-id: 1:4, pool-id: 2, route-distinguisher: 192.0.2.1:4, import-targets: [1:1, 1:2],\n"
+	"   attachments: [{port: p, vlans: 5-9}, {port: q, remote-pool: 1}]}\n"
+	"- {name: b5, type: vpls, vpn-id: 1:5, signaling: bgp, ve-id: 7}\n"
+	"- {name: b6, type: vpls, vpn-id: 1:8, n-pe: 192.0.2.4}\n"
 	"- {name: s1, type: vpws, description: 'a: \"b\" #c', enabled: no, pw-id: 4294967295,\n"
 	"   attachments: {port: e, vlan: 1}, peers: '2001:db8::2', group-id: 3, pw-type: ethernet-tagged,\n"
 	"   pw-tag: 0, control-word: required, sequencing: on, mtu: 68, signaled-mtu: 1,\n"

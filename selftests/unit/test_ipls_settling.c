@@ -123,7 +123,7 @@ static void check_host(struct world *w, int host)
 		if (!entry || !home || edge == place)
 			continue;
 		assert_true(pw && !pw->reason &&
-			    pw->address.bytes[3] == 1 + place);
+			    pw_address(pw)->bytes[3] == 1 + place);
 		assert_int_equal(entry->label, home->label);
 	}
 }

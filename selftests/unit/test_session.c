@@ -138,7 +138,7 @@ static void start_active(void)
 static void answer_connect(void)
 {
 	script.conn = script.node->last_conn;
-	ldp_connected(script.conn->session);
+	script.conn->user->connected(script.conn->user);
 	expect(OUR_INIT("c0000202"));
 }
 

@@ -19,10 +19,8 @@
 
 static struct pseudowire *pw_to(struct node_pe *node, const char *peer)
 {
-	struct addr addr = address(peer);
-
-	return hash_find(&sim_pw(node, "acme")->service->lan->peers, &addr,
-			 sizeof(addr), struct pseudowire, by_peer);
+	return pw_by_key(sim_service(node, "acme"),
+			 &(struct pw_key){ .address = address(peer) });
 }
 
 /* As the kernel would, behind a peer or on eth1. */

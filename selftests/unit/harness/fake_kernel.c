@@ -303,10 +303,28 @@ int dataplane_set_pw(struct dataplane *dp, const struct pw_spec *spec,
 	return 0;
 }
 
+int dataplane_set_splice(struct dataplane *dp, const struct pw_spec *spec)
+{
+	struct pw_spec *slot = pw_slot(dp, spec->id);
+
+	dp->pw_requests++;
+	if (!tunnel_slot(dp, spec->tunnel) ||
+	    (spec->enabled && !tunnel_slot(dp, spec->out_tunnel)))
+		return -ENOENT;
+	for_each_slot(pw, dp->pws)
+		assert_false(pw->id && pw != slot &&
+			     pw->local_label == spec->local_label);
+	assert_in_range(spec->local_label, LABEL_MIN, LABEL_MAX);
+	if (spec->enabled)
+		assert_in_range(spec->remote_label, LABEL_MIN, LABEL_MAX);
+	*(slot ? slot : pw_slot(dp, 0)) = *spec;
+	return 0;
+}
+
 int dataplane_delete(struct dataplane *dp, enum dataplane_object kind,
 		     uint32_t id)
 {
-	struct pw_spec *gone = kind == OBJECT_PW ? pw_slot(dp, id) : NULL;
+	struct pw_spec *gone = kind >= OBJECT_PW ? pw_slot(dp, id) : NULL;
 
 	if (gone) {
 		dataplane_del_macs(dp,
@@ -317,7 +335,7 @@ int dataplane_delete(struct dataplane *dp, enum dataplane_object kind,
 	}
 	if (kind == OBJECT_TUNNEL && tunnel_slot(dp, id)) {
 		for_each_slot(pw, dp->pws)
-			assert_int_not_equal(pw->tunnel, id);
+			assert_false(pw->tunnel == id || pw->out_tunnel == id);
 		*tunnel_slot(dp, id) = 0;
 	}
 	return 0;

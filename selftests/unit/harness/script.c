@@ -51,17 +51,17 @@ bool script_connect(const char *source, int ttl)
 
 	script.messages.len = 0;
 	script.conn = sim_conn_new(script.node);
-	script.conn->session =
+	script.conn->user =
 		ldp_accept(script.node->pe->ldp, script.conn, &remote, ttl);
-	return script.conn->session;
+	return script.conn->user;
 }
 
 /* Byte by byte, since TCP keeps no boundaries. */
 static void feed(struct buf *bytes)
 {
-	assert_non_null(script.conn->session);
-	for (size_t i = 0; i < bytes->len && script.conn->session; i++)
-		ldp_input(script.conn->session, bytes->data + i, 1);
+	assert_non_null(script.conn->user);
+	for (size_t i = 0; i < bytes->len && script.conn->user; i++)
+		script.conn->user->input(script.conn->user, bytes->data + i, 1);
 	buf_free(bytes);
 	sim_settle();
 }
@@ -161,7 +161,7 @@ void script_wait(unsigned int seconds)
 	while (seconds--) {
 		sim_advance(SECONDS(1));
 		script_hello("192.0.2.2", NULL, 64, TARGETED_HELLO);
-		if (script.conn && script.conn->session)
+		if (script.conn && script.conn->user)
 			say(KEEPALIVE);
 	}
 }

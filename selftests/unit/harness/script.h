@@ -50,7 +50,7 @@
 
 struct script {
 	struct node_pe *node;
-	struct ldp_conn *conn;
+	struct stream *conn;
 	const char *lsr_id; /* the peer's, in hex */
 	struct buf messages; /* the node's, taken out of their PDUs */
 	size_t pdus, longest_pdu;

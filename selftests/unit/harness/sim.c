@@ -5,6 +5,7 @@
 #include <stdio.h>
 
 #include "lib/log.h"
+#include "wire/ldp/message.h"
 
 #define START SECONDS(1000)
 
@@ -56,9 +57,9 @@ static int join(struct ldp_io *io, int ifindex, const struct addr *group,
 	return 0;
 }
 
-struct ldp_conn *sim_conn_new(struct node_pe *node)
+struct stream *sim_conn_new(struct node_pe *node)
 {
-	struct ldp_conn *conn = xzalloc(sizeof(*conn));
+	struct stream *conn = xzalloc(sizeof(*conn));
 
 	conn->node = node;
 	node->last_conn = conn;
@@ -66,39 +67,42 @@ struct ldp_conn *sim_conn_new(struct node_pe *node)
 	return conn;
 }
 
-static int start_connect(struct ldp_io *io, struct ldp_session *session,
-			 const struct addr *local, const struct addr *remote,
-			 const char *password, struct ldp_conn **conn)
+static int start_connect(struct stream_io *io, struct stream_user *user,
+			 const struct stream_call *call, struct stream **conn)
 {
-	struct node_pe *node = container_of(io, struct node_pe, io);
+	struct node_pe *node = container_of(io, struct node_pe, tcp);
 
 	node->connects++;
 	*conn = sim_conn_new(node);
-	(*conn)->session = session;
-	(*conn)->local = *local;
-	(*conn)->remote = *remote;
+	(*conn)->user = user;
+	(*conn)->call = *call;
+	if (!call->local.family)
+		(*conn)->call.local =
+			node->kernel
+				.addresses[family_index(call->remote.family)];
 	(*conn)->connecting = true;
 	return 0;
 }
 
-static void conn_send(struct ldp_conn *conn, const void *bytes, size_t len)
+static void conn_send(struct stream *conn, const void *bytes, size_t len)
 {
 	buf_put(&conn->out, bytes, len);
 }
 
-static size_t conn_backlog(struct ldp_conn *conn)
+static size_t conn_backlog(struct stream *conn)
 {
 	return conn->out.len + (conn->congested ? 1 << 20 : 0);
 }
 
-static void conn_set_min_ttl(struct ldp_conn *conn, int ttl)
+static void conn_set_ttl(struct stream *conn, int ttl, int min_ttl)
 {
-	conn->min_ttl = ttl;
+	conn->ttl = ttl;
+	conn->min_ttl = min_ttl;
 }
 
-static void conn_close(struct ldp_conn *conn)
+static void conn_close(struct stream *conn)
 {
-	conn->session = NULL;
+	conn->user = NULL;
 	conn->closed = true;
 }
 
@@ -107,8 +111,8 @@ static void count_pw_change(struct pe_user *user, const struct pseudowire *pw)
 	container_of(user, struct node_pe, user)->pw_changes++;
 }
 
-static void count_session_change(struct pe_user *user,
-				 const struct addr *lsr_id, bool up,
+static void count_session_change(struct pe_user *user, const char *protocol,
+				 const struct addr *peer, bool up,
 				 const char *why)
 {
 	container_of(user, struct node_pe, user)->session_changes++;
@@ -126,9 +130,9 @@ struct node_pe *sim_start(const char *yaml)
 	struct node_pe *node = xzalloc(sizeof(*node));
 
 	log_threshold = getenv("VERBOSE") ? LEVEL_INFO : LEVEL_NOTHING;
-	node->io = (struct ldp_io){ send_hello, join,	      start_connect,
-				    conn_send,	conn_backlog, conn_set_min_ttl,
-				    conn_close };
+	node->io = (struct ldp_io){ send_hello, join, &node->tcp };
+	node->tcp = (struct stream_io){ start_connect, conn_send, conn_backlog,
+					conn_set_ttl, conn_close };
 	node->user = (struct pe_user){ count_pw_change, count_session_change,
 				       note_alarm };
 	node->config = parse_config(yaml);
@@ -159,7 +163,7 @@ void sim_stop(struct node_pe *node)
 	list_for_each(struct sim_hello, hello, &node->hellos, link)
 		sim_hello_free(hello);
 	sim_deliver(node, SIZE_MAX);
-	list_for_each(struct ldp_conn, conn, &conns, link)
+	list_for_each(struct stream, conn, &conns, link)
 		if (conn->node == node)
 			conn->node = NULL;
 	list_del(&node->link);
@@ -170,7 +174,7 @@ int sim_teardown(void **state)
 {
 	list_for_each(struct node_pe, node, &nodes, link)
 		sim_stop(node);
-	list_for_each(struct ldp_conn, conn, &conns, link) {
+	list_for_each(struct stream, conn, &conns, link) {
 		list_del(&conn->link);
 		buf_free(&conn->out);
 		free(conn);
@@ -203,33 +207,36 @@ static bool deliver_hellos(struct node_pe *node)
 	return any;
 }
 
-static bool deliver_syn(struct ldp_conn *conn)
+static bool deliver_syn(struct stream *conn)
 {
-	struct node_pe *to = node_at(&conn->remote);
+	struct node_pe *to = node_at(&conn->call.remote);
 
-	if (!to || !conn->session)
+	if (!to || !conn->user)
 		return false;
 	conn->connecting = false;
 	conn->other = sim_conn_new(to);
 	conn->other->other = conn;
-	conn->other->session =
-		ldp_accept(to->pe->ldp, conn->other, &conn->local, 255);
-	conn->other->closed = !conn->other->session;
-	ldp_connected(conn->session);
+	conn->other->user =
+		conn->call.port == LDP_PORT ?
+			ldp_accept(to->pe->ldp, conn->other, &conn->call.local,
+				   255) :
+			bgp_accept(to->pe->bgp, conn->other, &conn->call.local);
+	conn->other->closed = !conn->other->user;
+	conn->user->connected(conn->user);
 	return true;
 }
 
-static bool deliver_stream(struct ldp_conn *conn, size_t bytes)
+static bool deliver_stream(struct stream *conn, size_t bytes)
 {
-	struct ldp_session *to = conn->other ? conn->other->session : NULL;
+	struct stream_user *to = conn->other ? conn->other->user : NULL;
 	size_t len = MIN(bytes, conn->out.len);
 
 	if (!to)
 		return false;
 	if (len)
-		ldp_input(to, conn->out.data, len);
+		to->input(to, conn->out.data, len);
 	else if (conn->closed)
-		ldp_disconnected(to, "the peer closed the connection");
+		to->disconnected(to, "the peer closed the connection");
 	buf_consume(&conn->out, len);
 	return len || conn->closed;
 }
@@ -238,7 +245,7 @@ bool sim_deliver(struct node_pe *node, size_t bytes)
 {
 	bool any = deliver_hellos(node);
 
-	list_for_each(struct ldp_conn, conn, &conns, link)
+	list_for_each(struct stream, conn, &conns, link)
 		if (conn->node == node && !sim_partitioned)
 			any |= conn->connecting ? deliver_syn(conn) :
 						  deliver_stream(conn, bytes);
@@ -273,22 +280,91 @@ void sim_advance(uint64_t ms)
 
 void sim_cut(void)
 {
-	list_for_each(struct ldp_conn, conn, &conns, link)
-		if (conn->session)
-			ldp_disconnected(conn->session,
-					 "Connection reset by peer");
+	list_for_each(struct stream, conn, &conns, link)
+		if (conn->user)
+			conn->user->disconnected(conn->user,
+						 "Connection reset by peer");
+}
+
+struct service *sim_service(struct node_pe *node, const char *name)
+{
+	struct ifname key = {};
+
+	snprintf(key.s, sizeof(key.s), "%s", name);
+	return service_find(node->pe, &key);
 }
 
 const struct pseudowire *sim_pw(struct node_pe *node, const char *name)
 {
-	struct ifname key = {};
-	struct service *service;
+	const struct service *service = sim_service(node, name);
 
-	snprintf(key.s, sizeof(key.s), "%s", name);
-	service = service_find(node->pe, &key);
 	return service ? list_first(&service->pws, struct pseudowire,
 				    of_service) :
 			 NULL;
+}
+
+static struct text deliver_label(const struct addr *to, uint32_t label,
+				 int hops)
+{
+	struct node_pe *next = node_at(to);
+
+	for (size_t i = 0; next && hops && i < FAKE_MAX; i++) {
+		const struct pw_spec *spec = &next->kernel.pws[i];
+		const struct pseudowire *pw = pw_find(next->pe, spec->id);
+
+		if (!spec->enabled || spec->local_label != label)
+			continue;
+		if (!spec->out_tunnel)
+			return textf("%s %s", addr_text(to).s,
+				     pw->service->name.s);
+		return deliver_label(pw_address(pw->mate), spec->remote_label,
+				     hops - 1);
+	}
+	return textf("lost");
+}
+
+static struct text trace(const struct pseudowire *pw)
+{
+	return pw->installed && pw->spec.enabled ?
+		       deliver_label(pw_address(pw), pw->spec.remote_label,
+				     UINT8_MAX) :
+		       textf("lost");
+}
+
+static void trace_all(const struct service *service, struct buf *found)
+{
+	list_for_each(struct pseudowire, pw, &service->pws, of_service) {
+		struct text end = trace(pw);
+
+		assert_int_equal(pw->reason, pw_verdict(pw, false));
+		if (!pw->reason)
+			buf_put(found, &end, sizeof(end));
+	}
+	list_for_each(struct service, child, &service->children, of_parent)
+		trace_all(child, found);
+}
+
+static int by_text(const void *a, const void *b)
+{
+	return strverscmp(a, b);
+}
+
+const char *sim_reach(struct node_pe *node, const char *name)
+{
+	static struct buf all;
+	struct buf found = {};
+	size_t count;
+
+	trace_all(sim_service(node, name), &found);
+	count = found.len / sizeof(struct text);
+	if (count)
+		qsort(found.data, count, sizeof(struct text), by_text);
+	all.len = 0;
+	for (size_t i = 0; i < count; i++)
+		buf_printf(&all, "%s%s", i ? ", " : "",
+			   (char *)found.data + i * sizeof(struct text));
+	buf_free(&found);
+	return buf_string(&all);
 }
 
 const char *sim_state(struct node_pe *node, const char *name)

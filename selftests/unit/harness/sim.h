@@ -12,15 +12,15 @@
 #include "unit.h"
 
 /* One end of a TCP connection. */
-struct ldp_conn {
+struct stream {
 	struct list_node link;
 	struct node_pe *node; /* NULL at the test's end */
-	struct ldp_session *session; /* NULL once it is closed */
-	struct ldp_conn *other;
-	struct addr local, remote;
+	struct stream_user *user; /* NULL once it is closed */
+	struct stream *other;
+	struct stream_call call;
 	struct buf out; /* sent, and not yet delivered */
 	bool connecting, closed, congested;
-	int min_ttl;
+	int ttl, min_ttl;
 };
 
 struct sim_hello {
@@ -32,6 +32,7 @@ struct sim_hello {
 struct node_pe {
 	struct list_node link;
 	struct ldp_io io;
+	struct stream_io tcp;
 	struct pe_user user;
 	struct dataplane kernel;
 	struct config *config;
@@ -39,7 +40,7 @@ struct node_pe {
 	struct list hellos;
 	uint64_t deadline;
 	unsigned int connects, pw_changes, session_changes;
-	struct ldp_conn *last_conn;
+	struct stream *last_conn;
 	struct text alarm; /* the last */
 };
 
@@ -63,9 +64,16 @@ void sim_advance(uint64_t ms);
 /* Resets every connection. */
 void sim_cut(void);
 
-struct ldp_conn *sim_conn_new(struct node_pe *node);
+struct stream *sim_conn_new(struct node_pe *node);
 void sim_hello_free(struct sim_hello *hello);
 
+/* Where the pseudowires of a service that are up really lead, going by the labels
+ * in the kernels: "192.0.2.2 acme, 192.0.2.3 acme".
+ */
+const char *sim_reach(struct node_pe *node, const char *name);
+#define assert_reach(node, name, ends) \
+	assert_string_equal(sim_reach(node, name), ends)
+struct service *sim_service(struct node_pe *node, const char *name);
 const struct pseudowire *sim_pw(struct node_pe *node, const char *name);
 /* The name of its reason, or "up". */
 const char *sim_state(struct node_pe *node, const char *name);
