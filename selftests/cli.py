@@ -2,6 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0
 """l2vpnctl and l2vpnd as a user meets them."""
 
+import glob
 import json
 import os
 import re
@@ -36,10 +37,11 @@ def test_check_needs_no_daemon_or_root(lab):
 
 
 def test_examples_are_valid(lab):
-    examples = os.path.join(TOP, "Documentation", "examples")
-    assert os.listdir(examples)
-    for name in os.listdir(examples):
-        equal(ctl("check", os.path.join(examples, name)).stderr, "")
+    paths = glob.glob(os.path.join(TOP, "Documentation/examples/**/*.yaml"),
+                      recursive=True)
+    assert paths
+    for path in paths:
+        equal(ctl("check", path).stderr, "")
 
 
 def test_usage(lab):
@@ -140,6 +142,19 @@ def test_daemon_refuses_to_start(lab):
         equal(done.returncode, 1)
         contains(done.stderr, message)
     net.ce1.ping(net.ce2.address)
+
+
+def test_json_is_what_the_daemon_says(lab):
+    """The other tests ask the daemon themselves."""
+    net = two_sites(lab)
+    daemon = Daemon(net.pe1, config(net.pe1, wire(net.pe2), bgp={"as": 1}),
+                    "--no-kernel")
+    for topic in "services", "pw", "macs", "ldp", "bgp":
+        want = daemon.show(topic)
+        got = json.loads(daemon.ctl("--json", "show", topic).stdout)
+        if topic == "pw":
+            want[0]["age"] = got[0]["age"]
+        equal(got, want)
 
 
 ktap.main(globals())

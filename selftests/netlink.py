@@ -13,7 +13,7 @@ from lib.ktap import contains, equal
 from lib.lab import wait
 from lib.lan import station
 from lib.packets import (ARP, MPLS, Tap, arp, control_word, frame, is_mpls,
-                         kind_of, label)
+                         kind_of, label, mac)
 
 PEER = socket.inet_aton("198.51.100.6")
 FAR = socket.inet_aton("192.0.2.9")
@@ -251,6 +251,42 @@ def test_ipls_reports_and_probes(lab):
     equal(listener.async_msg_queue[0]["msg"],
           {**place, "mac": station(1), "address": address,
            "evidence": "arp-reply"})
+
+
+def test_splice(lab):
+    b = Bare(lab)
+    splice = {"id": 1, "local-label": 100, "in-tunnel-id": 1}
+    onward = {**splice, "remote-label": 200, "out-tunnel-id": 1, "ttl": 9}
+    b.refused("splice-new", {**splice, "remote-label": 200}, errno.EINVAL,
+              "out-tunnel-id")
+    b.do("splice-new", splice)
+    b.refused("splice-new", splice, errno.EEXIST, "exists")
+    b.refused("pw-new", b.pw, errno.EADDRINUSE, "label is in use")
+    b.refused("tunnel-del", {"id": 1}, errno.EBUSY, "use")
+
+    core = Tap(b.peer, "core0", is_mpls)
+    own = mac(b.pe.links()["core0"]["address"])
+
+    def send(stack, size=60):
+        core.send(frame(stack + bytes(size), kind=MPLS, dst=own))
+
+    def drops():
+        return {name: count for name, count
+                in b.do("stats-get", {})["drops"].items() if count}
+
+    send(label(100, True))
+    wait(drops, "a drop")
+    b.do("splice-set", onward)
+    send(label(100, True, ttl=1))
+    send(label(100, True), 3)
+    send(label(0) + label(100, ttl=7, tc=5) + label(777, True))
+    equal(core.receive()[14:],
+          label(200, ttl=6, tc=5) + label(777, True) + bytes(60))
+    equal(drops(), {"pw-down": 1, "ttl-expired": 1, "truncated": 1})
+    equal(b.dump("splice-get"), [{**onward, "traffic-class": 0, "packets": 1,
+                                  "bytes": 64}])
+    b.do("splice-del", {"id": 1})
+    b.do("tunnel-del", {"id": 1})
 
 
 def test_daemon_names_every_drop_as_the_spec_does(lab):

@@ -7,8 +7,9 @@ import sys
 
 sys.path.insert(0, os.path.dirname(os.path.dirname(os.path.abspath(__file__))))
 
-from lib import examples  # noqa: E402
-from lib.lab import Lab  # noqa: E402
+from lib import examples, models  # noqa: E402
+from lib.daemon import Daemon  # noqa: E402
+from lib.lab import Host, Lab  # noqa: E402
 from lib.packets import Tap, write_pcap  # noqa: E402
 
 
@@ -16,24 +17,51 @@ def show(host: str, command: str, output: str) -> None:
     print(f"\n{host}# {command}\n{output}", end="", flush=True)
 
 
+def ping(near: Host, far: Host) -> None:
+    command = ["ping", "-c", "3", "-i", "0.2", "-w", "20", far.address]
+    show(near.name, " ".join(command), near.run(*command).stdout)
+
+
+def ask(daemon: Daemon, *topics: str) -> None:
+    for topic in topics:
+        show(daemon.host.name, f"l2vpnctl show {topic}",
+             daemon.ctl("show", topic).stdout)
+
+
+def run_file(lab: Lab, name: str) -> list[bytes]:
+    net = examples.build(lab, name)
+    is_lan = len(net.pe) > 2
+    print("\n    ce1 -- pe1 -- p1 -- pe2 -- ce2"
+          + "\n                   `--- pe3 -- ce3" * is_lan)
+    show("pe1", f"cat Documentation/examples/{name}.yaml", examples.read(name))
+    core = Tap(net.pe[0], "core0", outgoing=True)
+    examples.start(net, name)
+    for far in net.ce[1:]:
+        ping(net.ce[0], far)
+    ask(net.d[0], "ldp", "pw", *["macs"] * is_lan)
+    return core.drain()
+
+
+def run_model(lab: Lab, name: str) -> list[bytes]:
+    net = models.build(lab, name)
+    print(f"\nLinks: {net.model.links} {net.model.borders}")
+    for router, text in net.files.items():
+        show(router, f"cat Documentation/examples/{name}/{router}.yaml", text)
+    core = models.watch(net)
+    models.start(net)
+    for near, far in models.pairs(net):
+        ping(net.ce[near], net.ce[far])
+    for router, daemon in net.d.items():
+        if router == "pe1" or "splice" in net.files[router]:
+            ask(daemon, *["bgp"] * ("bgp:" in net.files[router]), "pw")
+    return core.drain()
+
+
 def main(name: str, pcap: str) -> None:
     with Lab() as lab:
-        net = examples.build(lab, name)
-        is_lan = len(net.pe) > 2
-        print("\n    ce1 -- pe1 -- p1 -- pe2 -- ce2"
-              + "\n                   `--- pe3 -- ce3" * is_lan)
-        show("pe1", f"cat Documentation/examples/{name}.yaml",
-             examples.read(name))
-        core = Tap(net.pe[0], "core0", outgoing=True)
-        examples.start(net, name)
-        for far in net.ce[1:]:
-            ping = ["ping", "-c", "3", "-w", "20", far.address]
-            show("ce1", " ".join(ping), net.ce[0].run(*ping).stdout)
-        for what in "ldp", "pw", *["macs"] * is_lan:
-            show("pe1", f"l2vpnctl show {what}",
-                 net.d[0].ctl("show", what).stdout)
-        write_pcap(pcap, core.drain())
-    print(f"\nWhat passed between pe1 and p1 is in {pcap}.")
+        run = run_model if name in models.MODELS else run_file
+        write_pcap(pcap, run(lab, name))
+    print(f"\nWhat passed on the core is in {pcap}.")
 
 
 main(*sys.argv[1:])

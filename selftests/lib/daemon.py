@@ -4,6 +4,7 @@
 import json
 import os
 import signal
+import socket
 import subprocess
 import types
 
@@ -37,11 +38,11 @@ def static_wire(peer, local=100, remote=200, **keys):
         "remote_label": remote}], **keys)
 
 
-def config(router, *services, core=None, **ldp):
+def config(router, *services, core=None, bgp=None, **ldp):
     core = core or [link[0] for link in router.neighbors.values()]
     return json.dumps(dashed({
         "router_id": router.id, "core": {"interfaces": core}, "ldp": ldp,
-        "services": services}))
+        "bgp": bgp, "services": services}))
 
 
 def ctl(*arguments, **options):
@@ -68,7 +69,7 @@ class Daemon:
                 *self.options, stderr=log)
         self.host.lab.push(self._finish)
         wait(lambda: self.process.poll() is not None
-             or not self.ctl(check=False).returncode, "l2vpnd to answer")
+             or self._answers(), "l2vpnd to answer")
         assert self.process.poll() is None, "l2vpnd did not start"
 
     def _finish(self, kind, *_):
@@ -102,8 +103,26 @@ class Daemon:
         assert not check or not done.returncode, done.stderr
         return done
 
-    def show(self, *what):
-        return json.loads(self.ctl("--json", "show", *what).stdout)
+    def ask(self, command, service=None):
+        """As l2vpnctl --json does, but cheap enough to poll in an emulator."""
+        with socket.socket(socket.AF_UNIX) as control:
+            control.settimeout(TIMEOUT)
+            control.connect(self.socket)
+            control.sendall(json.dumps({"command": command, "service": service})
+                            .encode() + b"\n")
+            with control.makefile("rb") as stream:
+                reply = json.loads(stream.readline())
+        assert "result" in reply, reply
+        return reply["result"]
+
+    def _answers(self):
+        try:
+            return self.ask("summary")
+        except (OSError, ValueError):
+            return False
+
+    def show(self, topic, service=None):
+        return self.ask(f"show {topic}", service)
 
     def apply(self, text, *options, check=True):
         return self.ctl("apply", self.host.lab.file("next.yaml", text),
@@ -137,10 +156,16 @@ class Daemon:
         return self._wait_row(lambda: self.show("ldp")["neighbors"],
                               {"address": address, "state": state, **fields})
 
+    def wait_bgp(self, address, state="established", **fields):
+        return self._wait_row(lambda: self.show("bgp")["neighbors"],
+                              {"address": address, "state": state, **fields})
+
+    def wait_route(self, **fields):
+        return self._wait_row(lambda: self.show("bgp")["routes"], fields)
+
     def drops(self, name="acme"):
         """The counters that are not zero: a service's, or the namespace's."""
-        row = (self.show("services", name)[0] if name
-               else json.loads(self.ctl("--json").stdout))
+        row = self.show("services", name)[0] if name else self.ask("summary")
         return {key: count for key, count in row["drops"].items() if count}
 
     def wait_drops(self, want, name="acme"):

@@ -19,7 +19,7 @@ DIRECTORY = os.path.join(TOP, "Documentation", "examples")
 
 def names():
     return sorted(name.removesuffix(".yaml") for name in os.listdir(DIRECTORY)
-                  if name != "transit.yaml")
+                  if name.endswith(".yaml") and name != "transit.yaml")
 
 
 def read(name):

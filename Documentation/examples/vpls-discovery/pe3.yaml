@@ -1,0 +1,12 @@
+router-id: 192.0.2.3
+core:
+  interfaces: [core0]
+bgp:
+  as: 65000
+  neighbors: [192.0.2.11]
+services:
+  - name: acme
+    type: vpls
+    attachments: [eth1]
+    vpn-id: 65000:100
+    discovery: bgp
