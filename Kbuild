@@ -1,11 +1,11 @@
 # SPDX-License-Identifier: GPL-2.0
 
 obj-m += l2vpn.o
-l2vpn-y := $(addprefix kernel/, core.o encap.o fdb.o forwarder.o hold.o host.o \
-	interworking.o ipls.o label.o lan.o main.o neighbor.o netlink.o \
-	netlink_lan.o netlink_mac.o netlink_pw.o netlink_splice.o \
-	netlink_tunnel.o overlay.o path.o port.o pw.o snoop.o splice.o tunnel.o \
-	vpls.o wire.o)
+l2vpn-y := $(addprefix kernel/, core.o encap.o fdb.o forwarder.o gso.o hold.o \
+	host.o interworking.o ipls.o label.o lan.o main.o merge.o neighbor.o \
+	netlink.o netlink_lan.o netlink_mac.o netlink_pw.o netlink_splice.o \
+	netlink_tunnel.o overlay.o path.o port.o pw.o snoop.o splice.o steer.o \
+	tunnel.o vpls.o wire.o)
 
 ccflags-y += -I$(src)/uapi -include $(src)/kernel/compat.h
 
@@ -18,3 +18,4 @@ ccflags-y += $(call l2vpn-probe,dst_rt6_info,net/ip6_fib.h,DST_RT6_INFO)
 ccflags-y += $(call l2vpn-probe,genl_split_ops,net/genetlink.h,GENL_SPLIT_OPS)
 ccflags-y += $(call l2vpn-probe,skb_gso_segment,net/gso.h,GSO_H)
 ccflags-y += $(call l2vpn-probe,ndo_fdb_dump_context,linux/rtnetlink.h,FDB_DUMP_CONTEXT)
+ccflags-y += $(call l2vpn-probe,rps_needed,net/rps.h,RPS_H)

@@ -13,6 +13,10 @@
 #include <net/gso.h>
 #endif
 
+#ifdef HAVE_RPS_H
+#include <net/rps.h>
+#endif
+
 #ifndef HAVE_DST_RTABLE
 #define dst_rtable(ptr) container_of(ptr, struct rtable, dst)
 #endif
@@ -41,6 +45,27 @@ static inline long l2vpn_compat_fdb_resume(const struct netlink_callback *cb)
 	return ((const struct ndo_fdb_dump_context *)cb->ctx)->fdb_idx;
 #else
 	return cb->args[2];
+#endif
+}
+
+/* Whether any queue has receive packet steering. */
+static inline bool l2vpn_compat_steering(void)
+{
+#ifdef CONFIG_RPS
+	return static_branch_unlikely(&rps_needed);
+#else
+	return false;
+#endif
+}
+
+static inline bool l2vpn_compat_has_tc_ingress(const struct net_device *dev)
+{
+#if defined(CONFIG_NET_XGRESS)
+	return rcu_access_pointer(dev->tcx_ingress);
+#elif defined(CONFIG_NET_CLS_ACT)
+	return rcu_access_pointer(dev->miniq_ingress);
+#else
+	return false;
 #endif
 }
 

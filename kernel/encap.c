@@ -13,6 +13,7 @@
 #include <linux/if_vlan.h>
 
 #include "count.h"
+#include "gso.h"
 #include "interworking.h"
 #include "label.h"
 #include "path.h"
@@ -143,22 +144,26 @@ static unsigned int l2vpn_trim_to_ip(struct sk_buff *skb)
 	return pskb_trim(skb, len) ? L2VPN_A_DROP_NO_MEMORY : 0;
 }
 
+/* A GSO packet is one whose segmentation can wait. */
 static void l2vpn_xmit_one(struct l2vpn_pw *pw,
 			   const struct l2vpn_pw_conf *conf,
 			   const struct l2vpn_path *path, struct sk_buff *skb,
 			   u32 hash)
 {
-	unsigned int reason, len, header_len;
+	unsigned int reason, len, header_len, longest, packets = 1;
+	bool gso = skb_is_gso(skb);
 
 	/* Not left to the NIC: those that offload checksums under MPLS look
 	 * for IP right behind the labels.
 	 */
 	reason = L2VPN_A_DROP_OFFLOAD;
-	if (skb->ip_summed == CHECKSUM_PARTIAL &&
-	    unlikely(skb_csum_hwoffload_help(skb, 0)))
-		goto drop;
-	skb->ip_summed = CHECKSUM_NONE;
-	skb->encapsulation = 0;
+	if (!gso) {
+		if (skb->ip_summed == CHECKSUM_PARTIAL &&
+		    unlikely(skb_csum_hwoffload_help(skb, 0)))
+			goto drop;
+		skb->ip_summed = CHECKSUM_NONE;
+		skb->encapsulation = 0;
+	}
 
 	reason = L2VPN_A_DROP_NO_MEMORY;
 	if (conf->ip)
@@ -171,8 +176,14 @@ static void l2vpn_xmit_one(struct l2vpn_pw *pw,
 		goto drop;
 
 	len = skb->len;
+	longest = len;
+	if (gso) {
+		l2vpn_gso_mark(skb, conf->ip);
+		longest = l2vpn_gso_longest(skb);
+		packets = skb_shinfo(skb)->gso_segs;
+	}
 	reason = L2VPN_A_DROP_CORE_MTU;
-	if (unlikely(len + header_len > l2vpn_path_mtu(path)))
+	if (unlikely(longest + header_len > l2vpn_path_mtu(path)))
 		goto drop;
 
 	l2vpn_push_header(pw, conf, skb, hash);
@@ -184,7 +195,7 @@ static void l2vpn_xmit_one(struct l2vpn_pw *pw,
 	if (unlikely(reason))
 		goto drop;
 
-	l2vpn_count_tx(pw->stats, len);
+	l2vpn_count_tx(pw->stats, packets, len);
 	return;
 
 drop:
@@ -222,21 +233,15 @@ void l2vpn_pw_xmit(struct l2vpn_pw *pw, const struct l2vpn_pw_conf *conf,
 		return;
 	}
 
-	/* The MPLS segmenter cannot find its way through a pseudowire, so
-	 * segment first.
-	 */
-	if (skb_is_gso(skb)) {
-		segs = skb_gso_segment(skb, NETIF_F_SG);
+	if (skb_is_gso(skb) &&
+	    (conf->sequencing || path->transport != L2VPN_TRANSPORT_MPLS ||
+	     !l2vpn_gso_can_wait(skb))) {
+		segs = l2vpn_gso_segment(skb);
 		if (IS_ERR(segs)) {
 			l2vpn_drop(drops, skb, L2VPN_A_DROP_OFFLOAD);
 			return;
 		}
-		if (segs) {
-			consume_skb(skb);
-			skb = segs;
-		} else {
-			skb_gso_reset(skb);
-		}
+		skb = segs;
 	}
 
 	skb_list_walk_safe(skb, skb, next) {
@@ -385,6 +390,8 @@ unsigned int l2vpn_decap(struct l2vpn_pw *pw, const struct l2vpn_pw_conf *conf,
 	*pskb = skb;
 	if (unlikely(!skb))
 		return L2VPN_A_DROP_NO_MEMORY;
+	if (unlikely(l2vpn_gso_is_marked(skb) && l2vpn_gso_unmark(skb)))
+		return L2VPN_A_DROP_NO_MEMORY;
 	reason = l2vpn_pull_header(pw, conf, skb, offset);
 	if (unlikely(reason))
 		return reason;
@@ -395,13 +402,14 @@ unsigned int l2vpn_decap(struct l2vpn_pw *pw, const struct l2vpn_pw_conf *conf,
 	skb->encapsulation = 0;
 	skb->priority = 0;
 	skb->dev = pw->member.fwd->dev;
+	skb->skb_iif = skb->dev->ifindex;
 	if (skb->ip_summed == CHECKSUM_NONE)
 		skb_reset_transport_header(skb);
 	reason = conf->ip ? l2vpn_parse_ip(skb) : l2vpn_parse_frame(conf, pskb);
 	if (unlikely(reason))
 		return reason;
 
-	l2vpn_count_rx(stats, len);
+	l2vpn_count_rx(stats, l2vpn_packets_in(*pskb), len);
 	return 0;
 }
 

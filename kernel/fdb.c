@@ -25,6 +25,7 @@ static u32 l2vpn_fdb_local_label(const struct l2vpn_fdb_entry *entry)
 static void l2vpn_fdb_link(struct l2vpn_fdb *fdb, struct l2vpn_fdb_entry *entry)
 {
 	hlist_add_head_rcu(&entry->link, &fdb->entries);
+	entry->member->entries++;
 	WRITE_ONCE(fdb->learned, fdb->learned + !entry->is_static);
 	if (entry->binding)
 		WRITE_ONCE(entry->member->bindings,
@@ -35,6 +36,7 @@ static void l2vpn_fdb_unlink(struct l2vpn_fdb *fdb,
 			     struct l2vpn_fdb_entry *entry)
 {
 	hlist_del_rcu(&entry->link);
+	entry->member->entries--;
 	WRITE_ONCE(fdb->learned, fdb->learned - !entry->is_static);
 	if (entry->binding)
 		WRITE_ONCE(entry->member->bindings,
@@ -96,6 +98,8 @@ void l2vpn_fdb_learn(struct l2vpn_fdb *fdb, struct l2vpn_member *member,
 	if (member->learns && !entry && fdb->learned < fdb->limit) {
 		l2vpn_fdb_add_learned(fdb, member, mac);
 	} else if (member->learns && entry && !entry->is_static) {
+		entry->member->entries--;
+		member->entries++;
 		WRITE_ONCE(entry->member, member);
 		WRITE_ONCE(entry->seen, jiffies);
 	}
@@ -122,6 +126,8 @@ l2vpn_fdb_take(struct l2vpn_fdb *fdb, const struct l2vpn_fdb_filter *filter)
 
 	spin_lock_bh(&fdb->lock);
 	hlist_for_each_entry_safe(entry, next, &fdb->entries, link) {
+		if (filter->only && !filter->only->entries)
+			break;
 		if (!l2vpn_fdb_matches(fdb, entry, filter))
 			continue;
 		rhashtable_remove_fast(&fdb->table, &entry->node,

@@ -5,6 +5,7 @@
 
 #include "forwarder.h"
 #include "ipls.h"
+#include "merge.h"
 #include "port.h"
 #include "pw.h"
 #include "wire.h"
@@ -92,16 +93,30 @@ static int l2vpn_forwarder_init(struct net_device *dev)
 	fwd->kind = dev->rtnl_link_ops - l2vpn_link_ops;
 	fwd->drops = alloc_percpu_gfp(struct l2vpn_drops, GFP_KERNEL_ACCOUNT);
 	dev->tstats = netdev_alloc_pcpu_stats(struct pcpu_sw_netstats);
-	if (fwd->drops && dev->tstats)
-		err = l2vpn_is_lan(fwd) ? l2vpn_lan_init(l2vpn_lan(fwd)) : 0;
-	if (err) {
-		free_percpu(dev->tstats);
-		free_percpu(fwd->drops);
-		return err;
-	}
+	if (!fwd->drops || !dev->tstats)
+		goto err_free;
+	err = l2vpn_is_lan(fwd) ? l2vpn_lan_init(l2vpn_lan(fwd)) : 0;
+	if (err)
+		goto err_free;
+	err = l2vpn_merge_init(fwd);
+	if (err)
+		goto err_lan;
 	netdev_lockdep_set_classes(dev);
 	netif_carrier_off(dev);
 	return 0;
+
+err_lan:
+	if (l2vpn_is_lan(fwd))
+		l2vpn_lan_destroy(l2vpn_lan(fwd));
+err_free:
+	free_percpu(dev->tstats);
+	free_percpu(fwd->drops);
+	return err;
+}
+
+static void l2vpn_forwarder_uninit(struct net_device *dev)
+{
+	l2vpn_merge_uninit(netdev_priv(dev));
 }
 
 static void l2vpn_forwarder_free(struct net_device *dev)
@@ -132,6 +147,7 @@ static void l2vpn_forwarder_dellink(struct net_device *dev,
 
 static const struct net_device_ops l2vpn_forwarder_ops = {
 	.ndo_init = l2vpn_forwarder_init,
+	.ndo_uninit = l2vpn_forwarder_uninit,
 	.ndo_start_xmit = l2vpn_forwarder_from_host,
 	.ndo_get_stats64 = dev_get_tstats64,
 	.ndo_set_mac_address = eth_mac_addr,

@@ -10,6 +10,8 @@
 #ifndef _L2VPN_FORWARDER_H
 #define _L2VPN_FORWARDER_H
 
+#include <linux/netfilter.h>
+#include <net/gro_cells.h>
 #include <net/rtnetlink.h>
 
 #include "drop.h"
@@ -27,8 +29,10 @@ struct l2vpn_forwarder {
 	enum l2vpn_kind kind;
 	struct list_head ports, pws; /* struct l2vpn_member, under RCU */
 	struct l2vpn_drops __percpu *drops;
+	struct gro_cells cells;
 	struct l2vpn_circuit host;
 	unsigned int pws_enabled;
+	struct nf_hook_ops merge_hook;
 
 	/* Where it has to speak itself, but has no port's address to use. */
 	u8 own_addr[ETH_ALEN] __aligned(2);

@@ -32,10 +32,7 @@ void l2vpn_host_rcv(struct l2vpn_forwarder *fwd, struct sk_buff *skb)
 		l2vpn_drop(fwd->drops, NULL, L2VPN_A_DROP_AC_TX);
 }
 
-/* Gives the host a copy of a passing frame if it wants one. Returns false if
- * the frame was for the host alone, and is gone.
- */
-bool l2vpn_host_tap(struct l2vpn_forwarder *fwd, struct sk_buff *skb)
+bool __l2vpn_host_tap(struct l2vpn_forwarder *fwd, struct sk_buff *skb)
 {
 	struct net_device *dev = fwd->dev;
 	const u8 *dest = skb->data;

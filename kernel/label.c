@@ -85,6 +85,28 @@ struct l2vpn_sink *l2vpn_label_demux(struct l2vpn_net *ln,
 	return NULL;
 }
 
+struct l2vpn_framing l2vpn_sink_framing(const struct l2vpn_sink *sink)
+{
+	struct l2vpn_framing framing = {};
+	const struct l2vpn_pw_conf *conf;
+
+	if (sink->kind == L2VPN_SINK_PW) {
+		conf = rcu_dereference(
+			container_of(sink, struct l2vpn_pw, sink)->conf);
+		framing.opaque = conf->sequencing;
+		framing.control_word = conf->control_word;
+		framing.ip = conf->ip;
+	} else if (sink->kind == L2VPN_SINK_CE) {
+		framing.control_word =
+			container_of(sink, struct l2vpn_fdb_entry, sink)
+				->control_word;
+		framing.ip = true;
+	} else {
+		framing.opaque = true;
+	}
+	return framing;
+}
+
 void l2vpn_label_rcv(struct l2vpn_sink *sink, struct sk_buff *skb,
 		     const struct l2vpn_arrival *how)
 {

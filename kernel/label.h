@@ -67,6 +67,14 @@ void l2vpn_label_rebind(struct l2vpn_net *ln, u32 label,
 struct l2vpn_sink *l2vpn_label_demux(struct l2vpn_net *ln,
 				     const struct sk_buff *skb,
 				     unsigned int *offset);
+
+/* What lies behind a label. */
+struct l2vpn_framing {
+	bool opaque; /* not known, or to be kept in one order */
+	bool control_word, ip;
+};
+
+struct l2vpn_framing l2vpn_sink_framing(const struct l2vpn_sink *sink);
 /* Consumes the packet, which may be shared. */
 void l2vpn_label_rcv(struct l2vpn_sink *sink, struct sk_buff *skb,
 		     const struct l2vpn_arrival *how);

@@ -8,11 +8,13 @@
 
 #include "core.h"
 #include "forwarder.h"
+#include "gso.h"
 #include "main.h"
 #include "netlink.h"
 #include "port.h"
 #include "pw.h"
 #include "splice.h"
+#include "steer.h"
 #include "tunnel.h"
 
 static unsigned int l2vpn_net_id __read_mostly;
@@ -105,6 +107,8 @@ static int __init l2vpn_init(void)
 	err = register_pernet_subsys(&l2vpn_net_ops);
 	if (err)
 		return err;
+	l2vpn_gso_register();
+	l2vpn_steer_register();
 	err = register_netdevice_notifier(&l2vpn_device_notifier);
 	if (err)
 		goto err_pernet;
@@ -123,6 +127,8 @@ err_link:
 	l2vpn_links_unregister(kind);
 	unregister_netdevice_notifier(&l2vpn_device_notifier);
 err_pernet:
+	l2vpn_steer_unregister();
+	l2vpn_gso_unregister();
 	unregister_pernet_subsys(&l2vpn_net_ops);
 	return err;
 }
@@ -132,6 +138,8 @@ static void __exit l2vpn_exit(void)
 	l2vpn_nl_unregister();
 	l2vpn_links_unregister(L2VPN_KINDS);
 	unregister_netdevice_notifier(&l2vpn_device_notifier);
+	l2vpn_steer_unregister();
+	l2vpn_gso_unregister();
 	unregister_pernet_subsys(&l2vpn_net_ops);
 }
 

@@ -23,6 +23,7 @@ struct l2vpn_member {
 	u8 kind;
 	bool mesh; /* under split horizon (RFC 4762, section 4.4) */
 	bool learns; /* changed under the MAC table's lock */
+	unsigned int entries; /* in the MAC table, under its lock */
 	unsigned int bindings; /* its entries that shut other sources out */
 };
 

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 
+#include <linux/etherdevice.h>
 #include <linux/rtnetlink.h>
+#include <net/arp.h>
 #include <net/ip6_route.h>
 #include <net/mpls_iptunnel.h>
 #include <net/nexthop.h>
@@ -292,6 +294,43 @@ const struct l2vpn_path *l2vpn_path_select(struct l2vpn_tunnel *tunnel,
 	return l2vpn_paths_pick(l2vpn_path_refresh(tunnel), hash);
 }
 
+static void l2vpn_neighbor_address(const struct neighbour *neigh, u8 *mac)
+{
+	unsigned int sequence;
+
+	do {
+		sequence = read_seqbegin(&neigh->ha_lock);
+		ether_addr_copy(mac, neigh->ha);
+	} while (read_seqretry(&neigh->ha_lock, sequence));
+}
+
+/* A neighbour caches a link header only for IP. For any other protocol it builds
+ * one for each packet, and notes in a shared line that it was used.
+ */
+static int l2vpn_path_to_gateway(const struct l2vpn_path *path,
+				 struct sk_buff *skb)
+{
+	bool v4 = path->gateway.family == AF_INET;
+	struct net_device *dev = skb->dev;
+	struct neighbour *neigh = NULL;
+	struct ethhdr *eth;
+
+	if (likely(dev->type == ARPHRD_ETHER))
+		neigh = v4 ? __ipv4_neigh_lookup_noref(
+				     dev, (__force u32)path->gateway.v4) :
+			     __ipv6_neigh_lookup_noref_stub(dev,
+							    &path->gateway.v6);
+	if (unlikely(!neigh || !(READ_ONCE(neigh->nud_state) & NUD_CONNECTED)))
+		return neigh_xmit(v4 ? NEIGH_ARP_TABLE : NEIGH_ND_TABLE, dev,
+				  &path->gateway.v6, skb);
+
+	eth = __skb_push(skb, ETH_HLEN);
+	l2vpn_neighbor_address(neigh, eth->h_dest);
+	ether_addr_copy(eth->h_source, dev->dev_addr);
+	eth->h_proto = htons(ETH_P_MPLS_UC);
+	return dev_queue_xmit(skb);
+}
+
 /* Sends a packet that starts with its pseudowire label, has the headroom and
  * fits the MTU. Consumes it, and returns a drop reason.
  */
@@ -311,10 +350,7 @@ unsigned int l2vpn_path_xmit(const struct l2vpn_path *path, struct sk_buff *skb,
 			stack[i] = l2vpn_lse(path->labels[i], tc, ttl, false);
 		skb_reset_network_header(skb);
 		skb->protocol = htons(ETH_P_MPLS_UC);
-		err = neigh_xmit(path->gateway.family == AF_INET ?
-					 NEIGH_ARP_TABLE :
-					 NEIGH_ND_TABLE,
-				 skb->dev, &path->gateway.v6, skb);
+		err = l2vpn_path_to_gateway(path, skb);
 	}
 	return net_xmit_eval(err) ? L2VPN_A_DROP_CORE_TX : 0;
 }

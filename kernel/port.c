@@ -6,6 +6,7 @@
 
 #include "core.h"
 #include "lan.h"
+#include "merge.h"
 #include "port.h"
 
 static rx_handler_result_t l2vpn_port_rcv(struct sk_buff **pskb)
@@ -66,6 +67,15 @@ void l2vpn_port_xmit(const struct l2vpn_circuit *port, struct sk_buff *skb)
 	err = dev_queue_xmit(skb);
 	if (unlikely(net_xmit_eval(err)))
 		l2vpn_drop(drops, NULL, L2VPN_A_DROP_AC_TX);
+}
+
+void l2vpn_port_deliver(const struct l2vpn_circuit *port, struct sk_buff *skb)
+{
+	if (l2vpn_merge_wants(skb) &&
+	    skb->skb_iif == port->member.fwd->dev->ifindex)
+		l2vpn_merge(port, skb);
+	else
+		l2vpn_port_xmit(port, skb);
 }
 
 bool l2vpn_is_port(const struct net_device *dev)

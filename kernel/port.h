@@ -16,6 +16,8 @@ int l2vpn_port_add(struct net_device *master, struct net_device *dev,
 		   struct netlink_ext_ack *extack);
 int l2vpn_port_del(struct net_device *master, struct net_device *dev);
 void l2vpn_port_event(struct net_device *dev, unsigned long event);
+/* The first may hold a pseudowire's TCP back for a moment, to merge it. */
+void l2vpn_port_deliver(const struct l2vpn_circuit *port, struct sk_buff *skb);
 void l2vpn_port_xmit(const struct l2vpn_circuit *port, struct sk_buff *skb);
 
 #endif /* _L2VPN_PORT_H */

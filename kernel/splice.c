@@ -4,6 +4,7 @@
 #include <linux/jhash.h>
 
 #include "count.h"
+#include "gso.h"
 #include "netlink.h"
 #include "path.h"
 #include "splice.h"
@@ -101,11 +102,11 @@ void l2vpn_splice_del(struct l2vpn_splice *splice)
 	call_rcu(&splice->rcu, l2vpn_splice_free_rcu);
 }
 
-/* Leaves the packet at its label, which is @lse. The hash is that of the flow
- * label, if there is one. Returns a drop reason.
+/* Leaves the packet at its label, which is @lse. @flow is the flow label, or else
+ * that one. Returns a drop reason.
  */
 static unsigned int l2vpn_splice_parse(struct sk_buff *skb, unsigned int offset,
-				       u32 *lse, u32 *hash)
+				       u32 *lse, u32 *flow)
 {
 	const __be32 *stack;
 
@@ -114,57 +115,94 @@ static unsigned int l2vpn_splice_parse(struct sk_buff *skb, unsigned int offset,
 	l2vpn_pull_outer(skb, offset);
 	stack = (const __be32 *)skb->data;
 	*lse = ntohl(stack[0]);
-	*hash = jhash_1word(
-		l2vpn_lse_label(*lse & MPLS_LS_S_MASK ? *lse : ntohl(stack[1])),
-		0);
+	*flow = l2vpn_lse_label(*lse & MPLS_LS_S_MASK ? *lse : ntohl(stack[1]));
 
 	if (unlikely((*lse & MPLS_LS_TTL_MASK) <= 1))
 		return L2VPN_A_DROP_TTL_EXPIRED;
-	if (unlikely(skb_is_gso(skb) || (skb->ip_summed == CHECKSUM_PARTIAL &&
-					 skb_checksum_help(skb))))
+	if (unlikely(skb_is_gso(skb) ? !l2vpn_gso_is_marked(skb) :
+				       skb->ip_summed == CHECKSUM_PARTIAL &&
+					       skb_checksum_help(skb)))
 		return L2VPN_A_DROP_OFFLOAD;
 	return 0;
 }
 
-/* Returns a drop reason, and in @pskb what is left to free. */
-static unsigned int l2vpn_splice_swap(const struct l2vpn_splice *splice,
-				      struct sk_buff **pskb,
-				      unsigned int offset)
+static void l2vpn_splice_drop(const struct l2vpn_splice *splice,
+			      struct sk_buff *skb, unsigned int reason)
 {
-	struct sk_buff *skb = skb_share_check(*pskb, GFP_ATOMIC);
+	l2vpn_drop(splice->in->ln->drops, skb, reason);
+}
+
+static void l2vpn_splice_xmit(const struct l2vpn_splice *splice,
+			      const struct l2vpn_path *path,
+			      struct sk_buff *skb, u32 hash)
+{
+	unsigned int packets = l2vpn_packets_in(skb), len = skb->len, reason;
+
+	if (unlikely((skb_is_gso(skb) ? l2vpn_gso_longest(skb) : len) >
+		     l2vpn_path_mtu(path))) {
+		l2vpn_splice_drop(splice, skb, L2VPN_A_DROP_CORE_MTU);
+		return;
+	}
+	reason = l2vpn_path_xmit(path, skb, hash, splice->traffic_class,
+				 splice->ttl);
+	if (unlikely(reason))
+		l2vpn_splice_drop(splice, NULL, reason);
+	else
+		l2vpn_count_rx(splice->stats, packets, len - MPLS_HLEN);
+}
+
+/* IP cannot carry a packet that a virtual link has left whole. */
+static unsigned int l2vpn_splice_segment(const struct l2vpn_splice *splice,
+					 const struct l2vpn_path *path,
+					 struct sk_buff *skb, u32 hash)
+{
+	struct sk_buff *next;
+
+	skb->protocol = htons(ETH_P_MPLS_UC);
+	skb_reset_mac_header(skb);
+	skb_reset_network_header(skb);
+	skb = l2vpn_gso_segment(skb);
+	if (IS_ERR(skb))
+		return L2VPN_A_DROP_OFFLOAD;
+	skb_list_walk_safe(skb, skb, next) {
+		skb_mark_not_on_list(skb);
+		if (skb_cow_head(skb, l2vpn_path_headroom(path)))
+			l2vpn_splice_drop(splice, skb, L2VPN_A_DROP_NO_MEMORY);
+		else
+			l2vpn_splice_xmit(splice, path, skb, hash);
+	}
+	return 0;
+}
+
+/* Returns a drop reason, or consumes the packet. */
+static unsigned int l2vpn_splice_swap(const struct l2vpn_splice *splice,
+				      struct sk_buff *skb, unsigned int offset)
+{
 	const struct l2vpn_path *path;
-	unsigned int reason, len;
+	unsigned int reason;
 	u32 lse, hash;
 
-	*pskb = skb;
-	if (unlikely(!skb))
-		return L2VPN_A_DROP_NO_MEMORY;
 	reason = l2vpn_splice_parse(skb, offset, &lse, &hash);
 	if (unlikely(reason))
 		return reason;
+	hash = l2vpn_path_wants_hash(splice->out) ? jhash_1word(hash, 0) : 0;
 	path = l2vpn_path_select(splice->out, hash);
 	if (unlikely(!path))
 		return L2VPN_A_DROP_NO_PATH;
-	if (unlikely(skb->len > l2vpn_path_mtu(path)))
-		return L2VPN_A_DROP_CORE_MTU;
 	if (unlikely(skb_cow(skb, l2vpn_path_headroom(path))))
 		return L2VPN_A_DROP_NO_MEMORY;
 
 	lse = splice->remote_label << MPLS_LS_LABEL_SHIFT |
 	      ((lse & ~MPLS_LS_LABEL_MASK) - 1);
 	*(__be32 *)skb->data = htonl(lse);
-	len = skb->len - MPLS_HLEN;
 	__vlan_hwaccel_clear_tag(skb);
-	skb_scrub_packet(skb, true);
 	skb->encapsulation = 0;
-	skb->priority = 0;
-
-	*pskb = NULL;
-	reason = l2vpn_path_xmit(path, skb, hash, splice->traffic_class,
-				 splice->ttl);
-	if (likely(!reason))
-		l2vpn_count_rx(splice->stats, len);
-	return reason;
+	skb_scrub_packet(skb, true);
+	if (unlikely(skb_is_gso(skb) &&
+		     path->transport != L2VPN_TRANSPORT_MPLS))
+		return l2vpn_splice_segment(splice, path, skb, hash);
+	l2vpn_splice_xmit(splice, path, skb, hash);
+	return 0;
 }
 
 void l2vpn_splice_rcv(const struct l2vpn_splice *splice, struct sk_buff *skb,
@@ -172,12 +210,15 @@ void l2vpn_splice_rcv(const struct l2vpn_splice *splice, struct sk_buff *skb,
 {
 	unsigned int reason;
 
-	if (unlikely(!l2vpn_tunnel_matches(splice->in, how)))
+	skb = skb_share_check(skb, GFP_ATOMIC);
+	if (unlikely(!skb))
+		reason = L2VPN_A_DROP_NO_MEMORY;
+	else if (unlikely(!l2vpn_tunnel_matches(splice->in, how)))
 		reason = L2VPN_A_DROP_WRONG_SOURCE;
 	else if (unlikely(!splice->out))
 		reason = L2VPN_A_DROP_PW_DOWN;
 	else
-		reason = l2vpn_splice_swap(splice, &skb, how->offset);
+		reason = l2vpn_splice_swap(splice, skb, how->offset);
 	if (unlikely(reason))
-		l2vpn_drop(splice->in->ln->drops, skb, reason);
+		l2vpn_splice_drop(splice, skb, reason);
 }

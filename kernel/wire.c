@@ -40,8 +40,8 @@ static void l2vpn_wire_to_local(struct l2vpn_pw *pw,
 		l2vpn_drop(pw->member.fwd->drops, skb, L2VPN_A_DROP_PW_DOWN);
 		return;
 	}
-	l2vpn_count_tx(pw->stats, skb->len);
-	l2vpn_count_rx(far->stats, skb->len);
+	l2vpn_count_tx(pw->stats, l2vpn_packets_in(skb), skb->len);
+	l2vpn_count_rx(far->stats, l2vpn_packets_in(skb), skb->len);
 	skb->dev = far->member.fwd->dev;
 	if (!conf->ip) {
 		l2vpn_wire_deliver(far->member.fwd, skb);
@@ -75,7 +75,7 @@ void l2vpn_wire_deliver(struct l2vpn_forwarder *fwd, struct sk_buff *skb)
 	if (!port)
 		l2vpn_host_rcv(fwd, skb);
 	else if (l2vpn_host_tap(fwd, skb))
-		l2vpn_port_xmit(l2vpn_member_circuit(port), skb);
+		l2vpn_port_deliver(l2vpn_member_circuit(port), skb);
 }
 
 /* A wire learns nothing, so the host's frames go both ways. */

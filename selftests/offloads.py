@@ -8,17 +8,19 @@ veth passes on unsegmented and unchecksummed packets as they are, so these tests
 also look at what is on the core.
 """
 
+import os
 import socket
 import struct
 
 from lib import ktap
-from lib.daemon import start_both, two_sites
+from lib.daemon import Daemon, config, start_both, two_sites, wait_both, wire
 from lib.ktap import cases, equal
-from lib.lab import need
-from lib.packets import (IPV4, Tap, bulk_tcp, checksum, is_mpls, kind_of,
-                         labels_of)
+from lib.lab import need, wait
+from lib.packets import (IPV4, SOL_PACKET, Tap, bulk_tcp, checksum, flow,
+                         is_mpls, kind_of, labels_of)
 
 UDP_SEGMENT = 103
+PACKET_FANOUT, PACKET_FANOUT_CPU = 18, 2
 
 
 def set_offloads(on, *ends):
@@ -43,6 +45,20 @@ def check_core(packets, at_least):
     assert full >= at_least, f"only {full} full frames"
 
 
+def is_whole(packet):
+    return len(packet) > 1600
+
+
+def like_a_nic(host, name):
+    """It claims TSO and checksums under MPLS, and so must never be asked."""
+    host.run("ethtool", "-K", name, "tx-sctp-segmentation", "off")
+
+
+def in_sysfs(host, device, command):
+    host.run("unshare", "-m", "sh", "-c", "mount -t sysfs none /sys &&"
+             f" cd /sys/class/net/{device} && {command}")
+
+
 @cases(("all_on", True, True), ("core_off", True, False),
        ("circuits_off", False, True), ("all_off", False, False))
 def test_tcp(lab, circuits, core):
@@ -52,11 +68,77 @@ def test_tcp(lab, circuits, core):
     set_offloads(core, (net.pe1, "core0"), (net.pe2, "core0"))
     tap = Tap(net.pe2, "core0", is_mpls)
     bulk_tcp(net.ce1, net.ce2, net.ce2.address, 1 << 20)
-    check_core(tap.drain(), 700)
+    if circuits and core:
+        assert any(map(is_whole, tap.drain())), "all was segmented early"
+    else:
+        check_core(tap.drain(), 700)
+    assert net.d1.pw()["tx_packets"] > 700 < net.d2.pw()["rx_packets"]
     tap.socket.close()
     bulk_tcp(net.ce2, net.ce1, net.ce1.address6)
     for daemon in net.d1, net.d2:
         equal(daemon.drops().keys() - {"core-tx", "ac-tx", "pw-down"}, set())
+
+
+@cases(("transit", None, {}), ("ip", None, {"pw_type": "ip"}),
+       ("tagged", None, {"pw_type": "ethernet-tagged", "flow_label": True}),
+       ("splice", "mpls", {}), ("splice_into_udp", "udp", {}))
+def test_tcp_is_segmented_further_on(lab, spliced, keys):
+    net = two_sites(lab, transit=1)
+    middle, = net.p
+    Daemon(middle, config(middle, *[{
+        "name": "acme", "type": "splice", "pw_id": 10, "peers": [
+            net.pe1.id, {"address": net.pe2.id, "transport": spliced}]}]
+        * bool(spliced)))
+    net.d1 = Daemon(net.pe1, config(
+        net.pe1, wire(middle if spliced else net.pe2, **keys)))
+    net.d2 = Daemon(net.pe2, config(
+        net.pe2, wire(middle if spliced else net.pe1, transport=spliced, **keys)))
+    wait_both(net)
+    like_a_nic(middle, "core1")
+    before = Tap(middle, "core0", is_whole)
+    after = Tap(net.pe2, "core0", is_whole)
+    bulk_tcp(net.ce1, net.ce2, net.ce2.address, 1 << 20)
+    equal((bool(before.drain()), after.drain()), (True, []))
+
+
+@cases(("vpws", "vpws"), ("ipls", "ipls"))
+def test_tcp_is_merged_after_the_core(lab, kind):
+    net = start_both(two_sites(lab), type=kind)
+    like_a_nic(net.pe1, "core0")
+    merged = Tap(net.ce2, "eth0", is_whole)
+    for gro in "on", "off":
+        net.pe2.run("ethtool", "-K", "acme", "gro", gro)
+        bulk_tcp(net.ce1, net.ce2, net.ce2.address, 1 << 20)
+        equal(bool(merged.drain()), gro == "on")
+
+
+def test_flows_spread_over_cpus(lab):
+    net = start_both(two_sites(lab))
+    # With this, veth receives as a NIC does.
+    net.pe1.run("ethtool", "-K", "core0", "tso", "off")
+    net.pe2.run("ethtool", "-K", "core0", "gro", "on")
+    in_sysfs(net.pe2, "core0", "echo 3 > queues/rx-0/rps_cpus")
+    sender = Tap(net.ce1, "eth0")
+    cpus = [Tap(net.ce2, "eth0") for _ in range(2)]
+    for tap in cpus:
+        tap.socket.setsockopt(SOL_PACKET, PACKET_FANOUT,
+                              PACKET_FANOUT_CPU << 16 | 1)
+    seen = [[], []]
+
+    def all_came():
+        for tap, packets in zip(cpus, seen):
+            packets += tap.drain()
+        return sum(map(len, seen)) == 128
+
+    # Otherwise the sender's own CPU could do the spreading.
+    allowed = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {min(allowed)})
+    lab.defer(os.sched_setaffinity, 0, allowed)
+    for number in [*range(64)] * 2:
+        sender.send(flow(number))
+    wait(all_came, "the frames")
+    assert min(map(len, seen)) > 20, [len(packets) for packets in seen]
+    equal(set(seen[0]) & set(seen[1]), set())
 
 
 def test_tcp_merged_by_gro(lab):
@@ -64,8 +146,8 @@ def test_tcp_merged_by_gro(lab):
     set_offloads(False, (net.ce1, "eth0"))
     set_offloads(True, (net.pe1, "eth1"))
     # veth merges only what waits for the same poll.
-    net.pe1.run("unshare", "-m", "sh", "-c", "mount -t sysfs none /sys && cd"
-                " /sys/class/net/eth1 && echo 5000000 > gro_flush_timeout")
+    in_sysfs(net.pe1, "eth1", "echo 5000000 > gro_flush_timeout")
+    like_a_nic(net.pe1, "core0")
     merged = Tap(net.pe1, "eth1", lambda packet: len(packet) > 1514)
     tap = Tap(net.pe2, "core0", is_mpls)
     bulk_tcp(net.ce1, net.ce2, net.ce2.address, 1 << 20)
@@ -90,6 +172,7 @@ def test_tcp_from_the_host(lab):
     net = start_both(two_sites(lab), attachments=None)
     net.pe1.ip("addr add 203.0.113.8/24 dev acme")
     net.pe2.ip("addr add 203.0.113.9/24 dev acme")
+    like_a_nic(net.pe1, "core0")
     tap = Tap(net.pe2, "core0", is_mpls)
     bulk_tcp(net.pe1, net.pe2, "203.0.113.9", 1 << 20)
     check_core(tap.drain(), 700)

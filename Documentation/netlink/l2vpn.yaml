@@ -254,7 +254,7 @@ attribute-sets:
         doc: In replies only. Their size, without encapsulation.
       - name: tx-packets
         type: u64
-        doc: In replies only. Frames handed to the core, after segmentation.
+        doc: In replies only. Frames handed to the core, each segment as one.
       - name: tx-bytes
         type: u64
         doc: In replies only. Their size, without encapsulation.
