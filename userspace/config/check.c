@@ -281,6 +281,7 @@ static void check_service(struct checker *c, struct service_config *s)
 	claim_device(c, node_value(s->node, "name"), s->name.s);
 	refuse(c, strchr(s->name.s, '+'), s->node, "name",
 	       "a name with '+' is kept for the wires of pools");
+	tree_tick(c->tree);
 	check_keys(c, s, &service_record, s);
 	if (s->type == SERVICE_VPWS)
 		check_wire(c, s);

@@ -225,6 +225,8 @@ struct config_source {
 	/* Supplies the passwords that the text hides. */
 	const struct config *running;
 	bool keep_hidden; /* accept them without */
+	/* If it is set, it is called often, for a long file takes a while. */
+	void (*tick)(struct config_source *source);
 	/* Gets a line for each error: "name:line:column: cause". */
 	struct buf errors;
 };

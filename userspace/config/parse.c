@@ -152,6 +152,7 @@ static void parse_record(struct parser *p, const struct record_type *type,
 	}
 	/* Otherwise a key that seems to be missing is the mistyped one. */
 	well_formed = errors == p->tree.errors;
+	tree_tick(&p->tree);
 
 	*(const struct node **)record = node;
 	for (const struct key *key = type->keys; key->name; key++) {

@@ -173,6 +173,7 @@ static bool load_items(struct loader *l, struct node *node, unsigned int depth)
 							   l->stack.data + base,
 							   l->stack.len - base);
 			l->stack.len = base;
+			tree_tick(l->tree);
 			return true;
 		}
 		item = load_node(l, depth + 1);

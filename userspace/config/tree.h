@@ -47,6 +47,12 @@ void tree_free(struct tree *tree);
 void tree_error(struct tree *tree, const struct node *node, const char *fmt,
 		...) PRINTF(3, 4);
 
+static inline void tree_tick(const struct tree *tree)
+{
+	if (tree->source->tick)
+		tree->source->tick(tree->source);
+}
+
 /* Whether further errors would not be shown. */
 static inline bool tree_given_up(const struct tree *tree)
 {

@@ -78,6 +78,8 @@ struct dataplane_user {
 /* Logs why if it returns NULL. Without @module it only watches links. */
 struct dataplane *dataplane_open(bool module);
 void dataplane_close(struct dataplane *dp);
+/* For a child process that has closed the descriptors, and only makes requests. */
+int dataplane_reopen(struct dataplane *dp);
 /* When one of these is readable, call the two functions below. */
 void dataplane_fds(const struct dataplane *dp, int fds[DATAPLANE_FDS]);
 /* The first call lists all links. A request's effects are seen by the next. */
@@ -92,6 +94,9 @@ int dataplane_add_service(struct dataplane *dp, const char *name,
 int dataplane_add_vlan(struct dataplane *dp, const char *name,
 		       const struct vlan_key *vlan);
 int dataplane_del_link(struct dataplane *dp, int ifindex);
+/* Many at once, for the kernel waits out several grace periods each time. */
+int dataplane_del_links(struct dataplane *dp, const int *ifindexes,
+			size_t count);
 int dataplane_set_up(struct dataplane *dp, int ifindex);
 int dataplane_set_mtu(struct dataplane *dp, int ifindex, uint32_t mtu);
 int dataplane_set_master(struct dataplane *dp, int ifindex, int master);

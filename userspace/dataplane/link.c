@@ -13,6 +13,9 @@
 /* The alias that marks a link as ours, also for the next run. */
 #define OWNER_ALIAS "l2vpnd"
 
+/* The link group that is deleted as one: "l2vp". */
+#define DOOMED_GROUP 0x6c327670
+
 static const char *const service_kinds[] = {
 	[SERVICE_VPWS] = "pw",
 	[SERVICE_VPLS] = "vpls",
@@ -247,4 +250,16 @@ int dataplane_set_mtu(struct dataplane *dp, int ifindex, uint32_t mtu)
 int dataplane_set_master(struct dataplane *dp, int ifindex, int master)
 {
 	return set_u32(dp, ifindex, IFLA_MASTER, (uint32_t)master);
+}
+
+int dataplane_del_links(struct dataplane *dp, const int *ifindexes,
+			size_t count)
+{
+	if (count == 1)
+		return dataplane_del_link(dp, ifindexes[0]);
+	for (size_t i = 0; i < count; i++)
+		set_u32(dp, ifindexes[i], IFLA_GROUP, DOOMED_GROUP);
+	mnl_attr_put_u32(link_request(dp, RTM_DELLINK, 0, NULL), IFLA_GROUP,
+			 DOOMED_GROUP);
+	return nl_request(dp, dp->route, NULL, NULL);
 }

@@ -67,6 +67,13 @@ struct dataplane *dataplane_open(bool module)
 	return dp;
 }
 
+int dataplane_reopen(struct dataplane *dp)
+{
+	dp->route = open_socket(NETLINK_ROUTE, false);
+	dp->generic = open_socket(NETLINK_GENERIC, false);
+	return dp->route && dp->generic ? 0 : -errno;
+}
+
 void dataplane_close(struct dataplane *dp)
 {
 	struct mnl_socket *sockets[] = { dp->route, dp->route_events,

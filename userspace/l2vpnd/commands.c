@@ -4,57 +4,42 @@
 #include "l2vpnd/daemon.h"
 #include "service/ipls.h"
 
-typedef void service_fn(struct service *service, json_t *rows);
+/* An answer about more objects than this takes a millisecond or more. */
+#define BRIEF 100
+
+struct command {
+	const char *name;
+	/* One of these three gives the result. */
+	json_t *(*run)(struct daemon *daemon, struct request *request);
+	void (*rows)(struct service *service, struct rows *rows);
+	void (*write)(struct pe *pe, const struct service *service, FILE *out);
+	bool changes; /* otherwise a copy of the daemon can answer */
+	bool unbounded; /* only the kernel knows how long the answer is */
+};
 
 static struct service *named_service(const struct pe *pe, const char *name,
 				     struct buf *error)
 {
+	struct service *found = NULL;
 	const char *nearest = NULL;
+	struct ifname key = {};
 	size_t best = SIZE_MAX;
 
-	array_for_each(service, &pe->config->services) {
-		if (!strcmp(service->name.s, name))
-			return service_find(pe, &service->name);
+	if (strlen(name) < sizeof(key.s))
+		found = service_find(pe, memcpy(&key, name, strlen(name)));
+	if (found && !found->parent)
+		return found;
+
+	array_for_each(service, &pe->config->services)
 		if (spelling_closer(name, service->name.s, &best))
 			nearest = service->name.s;
-	}
 	buf_printf(error, "no service is called '%s'", textf("%.40s", name).s);
 	if (nearest)
 		buf_printf(error, "; did you mean '%s'?", nearest);
 	return NULL;
 }
 
-/* The rows of the service that the request names, or else of each. */
-static json_t *for_each(struct pe *pe, json_t *request, service_fn *fn,
-			struct buf *error)
-{
-	const char *name =
-		json_string_value(json_object_get(request, "service"));
-	struct service *service = name ? named_service(pe, name, error) : NULL;
-	json_t *rows;
-
-	if (name && !service)
-		return NULL;
-	rows = json_array();
-	if (service)
-		fn(service, rows);
-	else
-		array_for_each(config, &pe->config->services)
-			fn(service_find(pe, &config->name), rows);
-	return rows;
-}
-
-static json_t *show_bgp(struct pe *pe, json_t *request, struct buf *error)
-{
-	const char *name =
-		json_string_value(json_object_get(request, "service"));
-	const struct service *service = name ? named_service(pe, name, error) :
-					       NULL;
-
-	return name && !service ? NULL : view_bgp(pe, service);
-}
-
-static void clear_macs(struct service *service, json_t *rows)
+static void clear_macs(struct service *service, struct rows *rows)
 {
 	if (!service->lan)
 		return;
@@ -62,54 +47,116 @@ static void clear_macs(struct service *service, json_t *rows)
 		discovery_clear(service->lan->ipls);
 	else
 		vpls_clear(service);
-	json_array_append_new(rows,
-			      json_pack("{s:s}", "service", service->name.s));
+	rows_add(rows, json_pack("{s:s}", "service", service->name.s));
 }
 
-static json_t *show_config(const struct config *config)
+static json_t *show_config(struct daemon *daemon, struct request *request)
 {
 	struct buf text = {};
 	json_t *result;
 
-	config_print(config, &text);
+	config_print(daemon->config, &text);
 	result = json_pack("{s:s}", "yaml", buf_string(&text));
 	buf_free(&text);
 	return result;
 }
 
-json_t *command_run(struct daemon *daemon, json_t *request,
-		    struct cursor payload, struct buf *error)
+static const struct command commands[] = {
+	{ "apply", .run = reload_apply, .changes = true },
+	{ "confirm", .run = reload_confirm, .changes = true },
+	{ "clear macs", .rows = clear_macs, .changes = true },
+	{ "summary", .run = view_summary },
+	{ "show config", .run = show_config },
+	{ "show ldp", .run = view_ldp },
+	{ "show bgp", .write = view_bgp },
+	{ "show services", .rows = view_service },
+	{ "show pw", .rows = view_pws },
+	{ "show macs", .rows = view_macs, .unbounded = true },
+};
+
+void command_refuse(struct buf *error, FILE *out)
 {
-	const char *command =
-		json_string_value(json_object_get(request, "command"));
-	struct pe *pe = daemon->pe;
+	json_t *reply = json_pack("{s:s}", "error", buf_string(error));
 
-	if (!command)
-		command = "";
-	if (!strcmp(command, "apply"))
-		return reload_apply(daemon, request, payload, error);
-	if (!strcmp(command, "confirm"))
-		return reload_confirm(daemon, error);
-	if (!strcmp(command, "show config"))
-		return show_config(daemon->config);
-	if (!strcmp(command, "show ldp"))
-		return view_ldp(pe);
-	if (!strcmp(command, "show bgp"))
-		return show_bgp(pe, request, error);
+	/* It may quote a file name that is not UTF-8. */
+	for (size_t i = 0; !reply && i < error->len; i++)
+		if (error->data[i] >= 0x80)
+			error->data[i] = '?';
+	reply = reply ?: json_pack("{s:s}", "error", buf_string(error));
+	json_dumpf(reply, out, JSON_COMPACT);
+	fputc('\n', out);
+	json_decref(reply);
+}
 
-	pe_refresh(pe);
-	if (!strcmp(command, "summary"))
-		return view_summary(daemon);
-	if (!strcmp(command, "show services"))
-		return for_each(pe, request, view_service, error);
-	if (!strcmp(command, "show pw"))
-		return for_each(pe, request, view_pws, error);
-	if (!strcmp(command, "show macs"))
-		return for_each(pe, request, view_macs, error);
-	if (!strcmp(command, "clear macs"))
-		return for_each(pe, request, clear_macs, error);
+static void write_rows(struct pe *pe, const struct request *request, FILE *out)
+{
+	struct rows rows = { .out = out };
 
-	buf_printf(error, "this l2vpnd, version " L2VPN_VERSION
-			  ", does not know that command");
-	return NULL;
+	fputc('[', out);
+	if (request->service)
+		request->command->rows(request->service, &rows);
+	else
+		array_for_each(config, &pe->config->services)
+			request->command->rows(service_find(pe, &config->name),
+					       &rows);
+	fputc(']', out);
+}
+
+void command_answer(struct daemon *daemon, void *ctx, FILE *out)
+{
+	struct request *request = ctx;
+	const struct command *command = request->command;
+	json_t *result = NULL;
+
+	if (!request->error.len && command->run)
+		result = command->run(daemon, request);
+	if (request->error.len) {
+		command_refuse(&request->error, out);
+		return;
+	}
+
+	fputs("{\"result\":", out);
+	if (result)
+		json_dumpf(result, out, JSON_COMPACT);
+	else if (command->write)
+		command->write(daemon->pe, request->service, out);
+	else
+		write_rows(daemon->pe, request, out);
+	fputs("}\n", out);
+	json_decref(result);
+}
+
+static size_t weight(const struct pe *pe, const struct request *request)
+{
+	const struct service *service = request->service;
+
+	if (service && request->command->rows && !service->pool)
+		return hash_count(&service->pws_by_key);
+	return hash_count(&pe->services) + hash_count(&pe->pws) +
+	       hash_count(&pe->lsps) + bgp_route_count(pe->bgp);
+}
+
+bool command_prepare(struct daemon *daemon, struct request *request)
+{
+	const char *command = request_string(request, "command");
+	const char *service = request_string(request, "service");
+
+	for (size_t i = 0; command && i < ARRAY_SIZE(commands); i++)
+		if (!strcmp(command, commands[i].name))
+			request->command = &commands[i];
+	if (!request->command) {
+		buf_printf(&request->error,
+			   "this l2vpnd, version " L2VPN_VERSION
+			   ", does not know that command");
+		return false;
+	}
+
+	if (!request->command->changes)
+		pe_refresh(daemon->pe);
+	if (service)
+		request->service =
+			named_service(daemon->pe, service, &request->error);
+	return !request->error.len && !request->command->changes &&
+	       (request->command->unbounded ||
+		weight(daemon->pe, request) > BRIEF);
 }

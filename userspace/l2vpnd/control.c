@@ -68,44 +68,59 @@ static void on_ignored(struct bufferevent *bev, void *client)
 	evbuffer_drain(bufferevent_get_input(bev), SIZE_MAX);
 }
 
-/* An error may quote a file name that is not UTF-8. */
-static json_t *error_reply(struct buf *error)
+static void start_monitor(struct client *client)
 {
-	json_t *reply = json_pack("{s:s}", "error", buf_string(error));
+	static const char reply[] = "{\"result\":null}\n";
 
-	for (size_t i = 0; !reply && i < error->len; i++)
-		if (error->data[i] >= 0x80)
-			error->data[i] = '?';
-	return reply ? reply : json_pack("{s:s}", "error", buf_string(error));
+	bufferevent_write(client->bev, reply, strlen(reply));
+	bufferevent_set_timeouts(client->bev, NULL, NULL);
+	list_del(&client->link);
+	list_add(&client->control->monitors, &client->link);
+	bufferevent_setcb(client->bev, on_ignored, NULL, on_event, client);
+}
+
+static void answer_here(struct client *client, struct request *request)
+{
+	char *text = NULL;
+	size_t len = 0;
+	FILE *out = open_memstream(&text, &len);
+
+	if (!out)
+		abort();
+	command_answer(client->control->daemon, request, out);
+	fclose(out);
+	bufferevent_write(client->bev, text, len);
+	free(text);
+	bufferevent_disable(client->bev, EV_READ);
+	bufferevent_setcb(client->bev, NULL, on_sent, on_event, client);
 }
 
 static void answer(struct client *client, struct cursor payload)
 {
-	const char *command =
-		json_string_value(json_object_get(client->request, "command"));
-	bool monitor = command && !strcmp(command, "monitor");
-	struct buf error = {};
-	json_t *result, *reply;
+	struct request request = { .json = client->request,
+				   .payload = payload };
+	const char *command = request_string(&request, "command");
+	struct daemon *daemon = client->control->daemon;
+	int err;
 
-	result = monitor ? json_null() :
-			   command_run(client->control->daemon, client->request,
-				       payload, &error);
-	reply = result ? json_pack("{s:o}", "result", result) :
-			 error_reply(&error);
-	send_line(client, reply);
-	json_decref(reply);
-	buf_free(&error);
-
-	bufferevent_set_timeouts(client->bev, NULL, NULL);
-	if (monitor) {
-		list_del(&client->link);
-		list_add(&client->control->monitors, &client->link);
-		bufferevent_setcb(client->bev, on_ignored, NULL, on_event,
-				  client);
-	} else {
-		bufferevent_disable(client->bev, EV_READ);
-		bufferevent_setcb(client->bev, NULL, on_sent, on_event, client);
+	if (command && !strcmp(command, "monitor")) {
+		start_monitor(client);
+		return;
 	}
+	if (command_prepare(daemon, &request)) {
+		err = report_fork(daemon, bufferevent_getfd(client->bev),
+				  command_answer, &request);
+		if (!err) {
+			client_free(client);
+			return;
+		}
+		buf_printf(&request.error, "cannot answer now: %s",
+			   err == -EBUSY ?
+				   "too many long answers are under way" :
+				   strerror(-err));
+	}
+	answer_here(client, &request);
+	buf_free(&request.error);
 }
 
 static void on_read(struct bufferevent *bev, void *data)
@@ -145,7 +160,7 @@ static void on_client(struct evconnlistener *listener, evutil_socket_t fd,
 		abort();
 	list_add(&client->control->clients, &client->link);
 	bufferevent_setcb(client->bev, on_read, NULL, on_event, client);
-	bufferevent_set_timeouts(client->bev, &timeout, NULL);
+	bufferevent_set_timeouts(client->bev, &timeout, &timeout);
 	bufferevent_enable(client->bev, EV_READ);
 }
 

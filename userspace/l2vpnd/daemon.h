@@ -30,6 +30,7 @@ struct daemon {
 	struct ldp_sockets ldp_sockets;
 	struct bgp_listener bgp_listeners[N_FAMILIES];
 	struct control *control;
+	unsigned int reports; /* child processes that are not reaped */
 	bool stopping;
 };
 
@@ -48,25 +49,58 @@ bool control_has_monitors(const struct control *control);
 void control_broadcast(struct control *control, const char *kind,
 		       json_t *fields);
 
-/* commands.c and reload.c. On failure they return NULL and fill @error. */
-json_t *command_run(struct daemon *daemon, json_t *request,
-		    struct cursor payload, struct buf *error);
-json_t *reload_apply(struct daemon *daemon, json_t *request, struct cursor text,
-		     struct buf *error);
-json_t *reload_confirm(struct daemon *daemon, struct buf *error);
+/* report.c */
+#define REPORTS_MAX 4
+
+typedef void report_fn(struct daemon *daemon, void *ctx, FILE *out);
+
+/* Has a child process call @fn to write to @fd. Returns 0 or a negative errno. */
+int report_fork(struct daemon *daemon, int fd, report_fn *fn, void *ctx);
+void report_reap(struct daemon *daemon);
+
+/* The items of a JSON array, which are written as they come. */
+struct rows {
+	FILE *out;
+	size_t count;
+};
+
+/* Takes @row. */
+void rows_add(struct rows *rows, json_t *row);
+
+/* commands.c */
+struct request {
+	json_t *json;
+	struct cursor payload;
+	const struct command *command;
+	struct service *service; /* that it names, or NULL */
+	struct buf error;
+};
+
+static inline const char *request_string(const struct request *request,
+					 const char *key)
+{
+	return json_string_value(json_object_get(request->json, key));
+}
+
+/* Finds its command and service. Returns whether it is for report_fork(). */
+bool command_prepare(struct daemon *daemon, struct request *request);
+report_fn command_answer;
+void command_refuse(struct buf *error, FILE *out);
+
+/* reload.c. On failure these two return NULL and fill the request's error. */
+json_t *reload_apply(struct daemon *daemon, struct request *request);
+json_t *reload_confirm(struct daemon *daemon, struct request *request);
 void reload_file(struct daemon *daemon);
 void reload_free(struct daemon *daemon);
 
 /* views.c and view_bgp.c: the JSON that scripts rely on. */
-struct service;
-json_t *view_summary(struct daemon *daemon);
-json_t *view_ldp(struct pe *pe);
+json_t *view_summary(struct daemon *daemon, struct request *request);
+json_t *view_ldp(struct daemon *daemon, struct request *request);
 /* With @service, only the routes that have a target which it imports. */
-json_t *view_bgp(struct pe *pe, const struct service *service);
-/* These append a service's rows. */
-void view_service(struct service *service, json_t *rows);
-void view_pws(struct service *service, json_t *rows);
-void view_macs(struct service *service, json_t *rows);
+void view_bgp(struct pe *pe, const struct service *service, FILE *out);
+void view_service(struct service *service, struct rows *rows);
+void view_pws(struct service *service, struct rows *rows);
+void view_macs(struct service *service, struct rows *rows);
 json_t *view_alarm_event(const char *service, const char *name,
 			 const char *detail);
 json_t *view_pw_event(const struct pseudowire *pw);

@@ -65,6 +65,8 @@ static void on_signal(evutil_socket_t number, short what, void *data)
 
 	if (number == SIGHUP)
 		reload_file(daemon);
+	else if (number == SIGCHLD)
+		report_reap(daemon);
 	else
 		daemon->stopping = true;
 }
@@ -95,7 +97,7 @@ static void serve(struct daemon *daemon, struct event *timer)
 
 static void run(struct daemon *daemon, bool kernel)
 {
-	static const int signals[] = { SIGHUP, SIGINT, SIGTERM };
+	static const int signals[] = { SIGCHLD, SIGHUP, SIGINT, SIGTERM };
 	struct event *events[ARRAY_SIZE(signals) + DATAPLANE_FDS],
 		**event = events;
 	struct event *timer = evtimer_new(daemon->base, on_deadline, NULL);

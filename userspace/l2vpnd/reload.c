@@ -5,6 +5,24 @@
 #include "lib/control.h"
 #include "lib/log.h"
 
+struct reload {
+	struct config_source source;
+	struct pe *pe;
+};
+
+static void on_tick(struct config_source *source)
+{
+	pe_keep_alive(container_of(source, struct reload, source)->pe);
+}
+
+static struct reload reload_start(const struct daemon *daemon)
+{
+	return (struct reload){ { .name = daemon->config_path,
+				  .running = daemon->config,
+				  .tick = on_tick },
+				daemon->pe };
+}
+
 static void announce(struct daemon *daemon, const char *state,
 		     const char *detail)
 {
@@ -98,24 +116,26 @@ static void add_change(void *changes, const char *action, const char *service,
 					"service", service, "keys", keys));
 }
 
-json_t *reload_apply(struct daemon *daemon, json_t *request, struct cursor text,
-		     struct buf *error)
+json_t *reload_apply(struct daemon *daemon, struct request *request)
 {
-	struct config_source source = { .running = daemon->config };
+	struct buf *error = &request->error;
+	struct reload reload = reload_start(daemon);
 	json_int_t confirm = 0;
 	struct config *config;
 	int dry_run = false;
 	json_t *changes;
 
-	if (json_unpack(request, "{s:s, s:s, s?b, s?I}", "name", &source.name,
-			"directory", &source.directory, "dry_run", &dry_run,
+	if (json_unpack(request->json, "{s:s, s:s, s?b, s?I}", "name",
+			&reload.source.name, "directory",
+			&reload.source.directory, "dry_run", &dry_run,
 			"confirm", &confirm) ||
 	    confirm < 0 || confirm > CONTROL_CONFIRM_MAX) {
 		buf_printf(error, "the request is malformed");
 		return NULL;
 	}
-	config = config_parse(&source, text.at, text.left);
-	*error = source.errors;
+	config = config_parse(&reload.source, request->payload.at,
+			      request->payload.left);
+	*error = reload.source.errors;
 	if (!config)
 		return NULL;
 
@@ -133,11 +153,11 @@ json_t *reload_apply(struct daemon *daemon, json_t *request, struct cursor text,
 					       json_null());
 }
 
-json_t *reload_confirm(struct daemon *daemon, struct buf *error)
+json_t *reload_confirm(struct daemon *daemon, struct request *request)
 {
 	if (!daemon->fallback) {
 		buf_printf(
-			error,
+			&request->error,
 			"no change waits to be confirmed; it may have been reverted");
 		return NULL;
 	}
@@ -148,21 +168,20 @@ json_t *reload_confirm(struct daemon *daemon, struct buf *error)
 
 void reload_file(struct daemon *daemon)
 {
-	struct config_source source = { .name = daemon->config_path,
-					.running = daemon->config };
-	struct config *config = config_load(&source);
+	struct reload reload = reload_start(daemon);
+	struct config *config = config_load(&reload.source);
 	char *rest, *line;
 
 	if (config) {
-		switch_to(daemon, config, 0, &source.errors);
+		switch_to(daemon, config, 0, &reload.source.errors);
 	} else {
-		rest = (char *)buf_string(&source.errors);
+		rest = (char *)buf_string(&reload.source.errors);
 		while ((line = strsep(&rest, "\n")) && line[0])
 			log_error("%s", line);
 		announce(daemon, "refused",
-			 textf("%s", (char *)source.errors.data).s);
+			 textf("%s", (char *)reload.source.errors.data).s);
 	}
-	buf_free(&source.errors);
+	buf_free(&reload.source.errors);
 }
 
 void reload_free(struct daemon *daemon)

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /* BGP's state as JSON. Fields may be added, but never changed. */
 
+#include <inttypes.h>
+
 #include "l2vpnd/daemon.h"
 #include "l2vpnd/json.h"
 #include "service/service.h"
@@ -32,13 +34,13 @@ static void add_neighbor(void *rows, const struct bgp_neighbor_info *info)
 	set(row, "updates_in", number(info->updates_in));
 	set(row, "updates_out", number(info->updates_out));
 	set(row, "malformed", number(info->malformed));
-	json_array_append_new(rows, row);
+	rows_add(rows, row);
 }
 
 struct route_view {
 	struct pe *pe;
 	const struct service *only;
-	json_t *rows;
+	struct rows rows;
 
 	/* Of the route at hand. */
 	json_t *services;
@@ -149,20 +151,19 @@ static void add_route(void *ctx, const struct bgp_path *path)
 	add_attributes(row, site);
 	set(row, "reason", text_value(find_reason(view, site)));
 	set(row, "services", view->services);
-	json_array_append_new(view->rows, row);
+	rows_add(&view->rows, row);
 }
 
-json_t *view_bgp(struct pe *pe, const struct service *service)
+void view_bgp(struct pe *pe, const struct service *service, FILE *out)
 {
-	struct route_view view = { .pe = pe,
-				   .only = service,
-				   .rows = json_array() };
-	json_t *neighbors = json_array();
+	struct route_view view = { .pe = pe, .only = service, .rows.out = out };
 
-	bgp_for_each_neighbor(pe->bgp, add_neighbor, neighbors);
+	fputs("{\"neighbors\":[", out);
+	bgp_for_each_neighbor(pe->bgp, add_neighbor,
+			      &(struct rows){ .out = out });
+	fputs("],\"routes\":[", out);
 	bgp_for_each_path(pe->bgp, add_route, &view);
-	return json_pack("{s:o, s:o, s:{s:o}}", "neighbors", neighbors,
-			 "routes", view.rows, "rejected",
-			 "connection-not-a-neighbor",
-			 number(bgp_rejections(pe->bgp)));
+	fprintf(out,
+		"],\"rejected\":{\"connection-not-a-neighbor\":%" PRIu64 "}}",
+		bgp_rejections(pe->bgp));
 }

@@ -182,10 +182,10 @@ static json_t *view_pw(const struct pseudowire *pw)
 	return row;
 }
 
-void view_pws(struct service *service, json_t *rows)
+void view_pws(struct service *service, struct rows *rows)
 {
 	list_for_each(struct pseudowire, pw, &service->pws, of_service)
-		json_array_append_new(rows, view_pw(pw));
+		rows_add(rows, view_pw(pw));
 	list_for_each(struct service, child, &service->children, of_parent)
 		view_pws(child, rows);
 }
@@ -258,7 +258,7 @@ static void warn_of_exhaustion(const struct service *service, json_t *warnings)
 				count, count == 1 ? " is" : "s are"));
 }
 
-void view_service(struct service *service, json_t *rows)
+void view_service(struct service *service, struct rows *rows)
 {
 	json_t *row = json_object(), *attachments = json_array(),
 	       *warnings = json_array();
@@ -281,7 +281,7 @@ void view_service(struct service *service, json_t *rows)
 		add_lan(row, service, warnings);
 	warn_of_exhaustion(service, warnings);
 	set(row, "warnings", warnings);
-	json_array_append_new(rows, row);
+	rows_add(rows, row);
 }
 
 static void add_mac(void *rows, const struct service *service,
@@ -303,10 +303,10 @@ static void add_mac(void *rows, const struct service *service,
 	set(row, "origin", json_string(info->origin));
 	set(row, "age", number_if(info->age != UINT32_MAX, info->age));
 	set(row, "label", number_if(info->label != LABEL_NONE, info->label));
-	json_array_append_new(rows, row);
+	rows_add(rows, row);
 }
 
-void view_macs(struct service *service, json_t *rows)
+void view_macs(struct service *service, struct rows *rows)
 {
 	if (service->lan && service->lan->ipls)
 		ipls_for_each_mac(service, add_mac, rows);
@@ -416,8 +416,9 @@ static json_t *warnings_of(const struct pe *pe)
 	return warnings;
 }
 
-json_t *view_ldp(struct pe *pe)
+json_t *view_ldp(struct daemon *daemon, struct request *request)
 {
+	struct pe *pe = daemon->pe;
 	struct neighbor_view view = { pe, json_array() };
 	json_t *result = json_object(), *rejected = json_object();
 
@@ -463,7 +464,7 @@ static void count_bgp_neighbor(void *ctx, const struct bgp_neighbor_info *info)
 /* The summary names this many of the pseudowires that are down. */
 #define SUMMARY_DOWN_MAX 10
 
-json_t *view_summary(struct daemon *daemon)
+json_t *view_summary(struct daemon *daemon, struct request *request)
 {
 	json_t *result = json_object(), *down = json_array();
 	struct tally sessions = {}, bgp = {}, pws = {};

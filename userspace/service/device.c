@@ -11,6 +11,9 @@
 /* More than it takes to build a device or a circuit. */
 #define PASSES_MAX 8
 
+/* The sessions wait while so many links are deleted. */
+#define SWEEP_BATCH 64
+
 static enum reason error_of(const struct service *service,
 			    const struct trouble *trouble)
 {
@@ -168,13 +171,20 @@ void device_sync(struct service *service)
 		pw_touch(pw);
 }
 
-void device_sweep(struct pe *pe, struct link *link)
+void devices_sweep(struct pe *pe)
 {
-	list_del(&link->unused);
-	if (!pe->kernel || !link->info.owned ||
-	    services_want_link(pe, &link->info))
-		return;
-	if (!dataplane_del_link(pe->dp, link->info.ifindex))
+	int doomed[SWEEP_BATCH];
+	size_t count = 0;
+
+	list_for_each(struct link, link, &pe->unused_links, unused) {
+		list_del(&link->unused);
+		if (pe->kernel && link->info.owned &&
+		    !services_want_link(pe, &link->info))
+			doomed[count++] = link->info.ifindex;
+		if (count == SWEEP_BATCH)
+			break;
+	}
+	if (count && !dataplane_del_links(pe->dp, doomed, count))
 		pe_poll(pe);
 }
 

@@ -127,8 +127,7 @@ static void chore(struct pe *pe)
 		tunnel_sweep(
 			list_first(&pe->unused_tunnels, struct tunnel, unused));
 	else
-		device_sweep(pe, list_first(&pe->unused_links, struct link,
-					    unused));
+		devices_sweep(pe);
 }
 
 uint64_t pe_run(struct pe *pe)
@@ -145,6 +144,7 @@ uint64_t pe_run(struct pe *pe)
 			chore(pe);
 	}
 
+	pe->last_turn = pe->now();
 	deadline = bgp_run(pe->bgp, pws_pending(pe));
 	if (!pws_pending(pe))
 		deadline = earlier(deadline,
@@ -153,6 +153,15 @@ uint64_t pe_run(struct pe *pe)
 	return pws_pending(pe) || chores_pending(pe) ?
 		       0 :
 		       MIN(deadline, MIN(pe->retry_at, pe->discovery_at));
+}
+
+void pe_keep_alive(struct pe *pe)
+{
+	if (pe->now() < pe->last_turn + TIME_SLICE)
+		return;
+	ldp_keep_alive(pe->ldp);
+	bgp_keep_alive(pe->bgp);
+	pe->last_turn = pe->now();
 }
 
 void pe_refresh(struct pe *pe)
@@ -190,7 +199,6 @@ static bool is_readdressed(const struct config *old,
 const char *pe_configure(struct pe *pe, const struct config *config)
 {
 	bool readdressed = is_readdressed(pe->config, config);
-	uint64_t next_turn = 0;
 
 	pe->failure = (struct text){ "" };
 	pe->config = config;
@@ -207,14 +215,7 @@ const char *pe_configure(struct pe *pe, const struct config *config)
 	core_sync(pe);
 	while (pws_pending(pe)) {
 		step(pe);
-		/* However long this takes, the peers get their keepalives. */
-		if (pe->now() >= next_turn) {
-			if (next_turn) {
-				ldp_keep_alive(pe->ldp);
-				bgp_keep_alive(pe->bgp);
-			}
-			next_turn = pe->now() + SECONDS(1) / 2;
-		}
+		pe_keep_alive(pe);
 	}
 	return pe->failure.s[0] ? pe->failure.s : NULL;
 }

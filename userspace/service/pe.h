@@ -64,7 +64,7 @@ struct pe {
 
 	/* What the kernel refused is tried again then. */
 	uint64_t retry_at;
-	uint64_t discovery_at;
+	uint64_t discovery_at, last_turn;
 	struct text failure; /* the first since pe_configure() */
 	struct text mpls_problem; /* why mpls_router cannot be used */
 	uint32_t mpls_labels; /* the highest that it is known to take */
@@ -89,6 +89,9 @@ void pe_poll(struct pe *pe);
 void pe_poll_all(struct pe *pe);
 /* Does some pending work. Returns when to be called again, at the latest. */
 uint64_t pe_run(struct pe *pe);
+
+/* For long work between two runs, to call often. The peers then hear from us. */
+void pe_keep_alive(struct pe *pe);
 
 /* Catches up before a look, also with path MTUs, which have no event. */
 void pe_refresh(struct pe *pe);

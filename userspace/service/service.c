@@ -259,6 +259,7 @@ static void service_adopt(struct pe *pe, const struct service_config *config,
 	service->changed = afresh || !old || !config_service_equal(old, config);
 	service->config = config;
 	service_change(service, old, service->changed);
+	pe_keep_alive(pe);
 }
 
 static bool has_static_labels(const struct service_config *config)
@@ -272,10 +273,13 @@ static bool has_static_labels(const struct service_config *config)
 static void start_changed(struct pe *pe, bool statics)
 {
 	/* NOLINTNEXTLINE(clang-analyzer-unix.Malloc): it cannot see hash_del() */
-	hash_for_each(struct service, service, &pe->services, hash)
-		if (service->changed &&
-		    has_static_labels(service->config) == statics)
-			service_start(service);
+	hash_for_each(struct service, service, &pe->services, hash) {
+		if (!service->changed ||
+		    has_static_labels(service->config) != statics)
+			continue;
+		service_start(service);
+		pe_keep_alive(pe);
+	}
 }
 
 void services_configure(struct pe *pe, const struct config *config, bool afresh)
@@ -294,8 +298,10 @@ void services_configure(struct pe *pe, const struct config *config, bool afresh)
 	hash_for_each(struct service, service, &pe->services, hash)
 		if (service->stale)
 			list_add(&stale, &service->of_parent);
-	list_for_each(struct service, service, &stale, of_parent)
+	list_for_each(struct service, service, &stale, of_parent) {
 		service_free(service);
+		pe_keep_alive(pe);
+	}
 	start_changed(pe, true);
 	start_changed(pe, false);
 }

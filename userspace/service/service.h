@@ -127,8 +127,8 @@ enum pw_admission services_admit(struct pe *pe, const struct addr *peer,
 
 /* device.c */
 void device_sync(struct service *service);
-/* Deletes @link if it is ours and no service wants it. */
-void device_sweep(struct pe *pe, struct link *link);
+/* Deletes some of the links that are ours and that no service wants. */
+void devices_sweep(struct pe *pe);
 struct text device_explain(const struct service *service);
 
 /* One look at a device or a circuit. It returns a fault, or PASS_AGAIN after a

@@ -174,6 +174,14 @@ int dataplane_del_link(struct dataplane *dp, int ifindex)
 	return 0;
 }
 
+int dataplane_del_links(struct dataplane *dp, const int *ifindexes,
+			size_t count)
+{
+	while (count--)
+		dataplane_del_link(dp, ifindexes[count]);
+	return 0;
+}
+
 int dataplane_set_up(struct dataplane *dp, int ifindex)
 {
 	link_at(dp, ifindex)->up = true;

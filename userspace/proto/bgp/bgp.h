@@ -89,6 +89,7 @@ void bgp_for_each_neighbor(const struct bgp *bgp, bgp_neighbor_fn *fn,
 			   void *ctx);
 /* Of the Layer 2 VPN routes. */
 void bgp_for_each_path(const struct bgp *bgp, bgp_path_fn *fn, void *ctx);
+size_t bgp_route_count(const struct bgp *bgp);
 /* How many callers were turned away for being no neighbour. */
 uint64_t bgp_rejections(const struct bgp *bgp);
 

@@ -263,3 +263,8 @@ void bgp_for_each_path(const struct bgp *bgp, bgp_path_fn *fn, void *ctx)
 				      of_route)
 				fn(ctx, path);
 }
+
+size_t bgp_route_count(const struct bgp *bgp)
+{
+	return hash_count(&bgp->routes);
+}

@@ -111,15 +111,19 @@ uint64_t ldp_run(struct ldp *ldp, bool hold)
 
 void ldp_keep_alive(struct ldp *ldp)
 {
-	uint64_t now = ldp->now(), deadline = NEVER;
+	uint64_t now = ldp->now();
 
 	hash_for_each(struct ldp_peer, peer, &ldp->peers, hash) {
 		list_for_each(struct ldp_adjacency, adj, &peer->adjacencies,
-			      of_peer)
+			      of_peer) {
 			adj->expires = now + SECONDS(adj->holdtime);
-		if (peer->session)
+			if (adj->channel->next_hello <= now)
+				ldp_channel_send(ldp, adj->channel);
+		}
+		if (peer->session && peer->session->state == LDP_OPERATIONAL) {
 			peer->session->last_heard = now;
+			ldp_session_keep_alive(peer->session);
+			ldp_flush(peer->session);
+		}
 	}
-	ldp_channels_run(ldp, &deadline);
-	ldp_sessions_run(ldp, true, &deadline);
 }

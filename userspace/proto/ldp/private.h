@@ -193,6 +193,8 @@ void ldp_session_connect(struct ldp *ldp, struct ldp_peer *peer,
 /* Sends @status, unless that is LDP_OK. @why may be NULL to name the status. */
 void ldp_session_close(struct ldp_session *session, uint32_t status,
 		       const char *why);
+/* Sends one if it is due, and returns when the next is. */
+uint64_t ldp_session_keep_alive(struct ldp_session *session);
 void ldp_sessions_run(struct ldp *ldp, bool hold, uint64_t *deadline);
 
 /* output.c */

@@ -454,6 +454,16 @@ static void send_end_of_lib(struct ldp_session *session)
 	}
 }
 
+uint64_t ldp_session_keep_alive(struct ldp_session *session)
+{
+	uint64_t pause = SECONDS(session->keepalive) / 3;
+
+	if (session->last_sent + pause <= session->ldp->now())
+		ldp_send(session,
+			 &(struct ldp_msg){ .type = LDP_MSG_KEEPALIVE });
+	return session->last_sent + pause;
+}
+
 static void session_run(struct ldp_session *session, bool hold,
 			uint64_t *deadline)
 {
@@ -483,10 +493,7 @@ static void session_run(struct ldp_session *session, bool hold,
 		if (session->owes_end_of_lib && list_empty(&session->dirty_pws))
 			send_end_of_lib(session);
 	}
-	if (session->last_sent + keepalive / 3 <= now)
-		ldp_send(session,
-			 &(struct ldp_msg){ .type = LDP_MSG_KEEPALIVE });
-	*deadline = MIN(*deadline, session->last_sent + keepalive / 3);
+	*deadline = earlier(*deadline, ldp_session_keep_alive(session));
 }
 
 void ldp_sessions_run(struct ldp *ldp, bool hold, uint64_t *deadline)
