@@ -5,6 +5,7 @@
 #   make module KDIR=DIR     build/kernel/<release>/l2vpn.ko
 #   make demo [DEMO=NAME]    runs an example
 #   make test [T=NAME]       all tests, or one; KERNELS=6.1 for one kernel
+#   make bench [BENCH=PART]  benchmarks: packets, scale and control, or one
 #   make lint, make format, make uapi, make deps, make clean
 
 KDIR ?= /lib/modules/$(shell uname -r)/build
@@ -33,7 +34,7 @@ DAEMON := $(CORE) userspace/dataplane userspace/l2vpnd
 CLI := $(addprefix userspace/,lib config l2vpnctl)
 UNIT := $(basename $(notdir $(wildcard selftests/unit/test_*.c)))
 
-.PHONY: all programs module test-modules unit demo test lint format uapi deps clean
+.PHONY: all programs module test-modules unit demo test bench lint format uapi deps clean
 .SECONDARY:
 
 all: programs $(if $(wildcard $(KDIR)/Makefile),module)
@@ -93,6 +94,11 @@ test:
 	@scripts/install-deps test
 	@$(MAKE) -s -j$$(nproc) programs unit
 	@KERNELS='$(KERNELS)' CAPTURES='$(abspath $(CAPTURES))' selftests/run $(T)
+
+bench:
+	@scripts/install-deps bench
+	@$(MAKE) -s -j$$(nproc) programs
+	@selftests/bench/run $(BENCH)
 
 lint:
 	@scripts/install-deps lint

@@ -103,10 +103,10 @@ class Daemon:
         assert not check or not done.returncode, done.stderr
         return done
 
-    def ask(self, command, service=None):
+    def ask(self, command, service=None, timeout=TIMEOUT):
         """As l2vpnctl --json does, but cheap enough to poll in an emulator."""
         with socket.socket(socket.AF_UNIX) as control:
-            control.settimeout(TIMEOUT)
+            control.settimeout(timeout)
             control.connect(self.socket)
             control.sendall(json.dumps({"command": command, "service": service})
                             .encode() + b"\n")
