@@ -16,6 +16,7 @@
 #include "gso.h"
 #include "interworking.h"
 #include "label.h"
+#include "netlink.h"
 #include "path.h"
 #include "pw.h"
 
@@ -250,6 +251,33 @@ void l2vpn_pw_xmit(struct l2vpn_pw *pw, const struct l2vpn_pw_conf *conf,
 	}
 }
 
+/* It goes the way of a sequenced pseudowire's data, or of one of its flows. */
+unsigned int l2vpn_pw_xmit_channel(struct l2vpn_pw *pw,
+				   const struct l2vpn_pw_conf *conf,
+				   const void *data, unsigned int len)
+{
+	unsigned int labels = l2vpn_header_len(conf->flow_label_tx, false);
+	struct l2vpn_pw_conf framing = *conf;
+	u32 hash = hash_32(pw->id, 32);
+	const struct l2vpn_path *path;
+	struct sk_buff *skb;
+
+	path = l2vpn_path_select(conf->tunnel, hash);
+	if (!path)
+		return L2VPN_A_DROP_NO_PATH;
+	if (labels + len > l2vpn_path_mtu(path))
+		return L2VPN_A_DROP_CORE_MTU;
+	skb = alloc_skb(l2vpn_path_headroom(path) + labels + len, GFP_ATOMIC);
+	if (!skb)
+		return L2VPN_A_DROP_NO_MEMORY;
+	skb_reserve(skb, l2vpn_path_headroom(path) + labels);
+	skb_put_data(skb, data, len);
+	skb->priority = TC_PRIO_CONTROL;
+	framing.control_word = false;
+	l2vpn_push_header(pw, &framing, skb, hash);
+	return l2vpn_path_xmit(path, skb, hash, conf->traffic_class, conf->ttl);
+}
+
 static unsigned int l2vpn_take_control_word(struct l2vpn_pw *pw,
 					    const struct l2vpn_pw_conf *conf,
 					    struct sk_buff *skb, u32 word)
@@ -423,6 +451,30 @@ void l2vpn_pw_deliver_ip(struct l2vpn_pw *pw, struct sk_buff *skb)
 		l2vpn_interworking_to_ac(pw->member.fwd, skb);
 }
 
+static bool l2vpn_is_for_channel(const struct l2vpn_pw_conf *conf,
+				 const struct sk_buff *skb, unsigned int offset)
+{
+	u8 first;
+
+	offset += l2vpn_header_len(conf->flow_label_rx, false);
+	return conf->channel && !skb_copy_bits(skb, offset, &first, 1) &&
+	       l2vpn_is_channel_header(first);
+}
+
+static void l2vpn_pw_refuse(struct l2vpn_pw *pw,
+			    const struct l2vpn_pw_conf *conf,
+			    struct sk_buff *skb, unsigned int reason)
+{
+	if (reason == L2VPN_A_DROP_ASSOCIATED_CHANNEL && conf->channel) {
+		__skb_push(skb, L2VPN_CW_LEN);
+		if (l2vpn_nl_channel_rcv(pw, skb)) {
+			consume_skb(skb);
+			return;
+		}
+	}
+	l2vpn_drop(pw->member.fwd->drops, skb, reason);
+}
+
 void l2vpn_pw_rcv(struct l2vpn_pw *pw, struct sk_buff *skb,
 		  const struct l2vpn_arrival *how)
 {
@@ -432,13 +484,14 @@ void l2vpn_pw_rcv(struct l2vpn_pw *pw, struct sk_buff *skb,
 
 	if (unlikely(!l2vpn_tunnel_matches(conf->tunnel, how)))
 		reason = L2VPN_A_DROP_WRONG_SOURCE;
-	else if (unlikely(!conf->enabled || !netif_running(fwd->dev)))
+	else if (unlikely(!conf->enabled || !netif_running(fwd->dev)) &&
+		 !l2vpn_is_for_channel(conf, skb, how->offset))
 		reason = L2VPN_A_DROP_PW_DOWN;
 	else
 		reason = l2vpn_decap(pw, conf, &skb, how->offset, pw->stats);
 
 	if (unlikely(reason))
-		l2vpn_drop(fwd->drops, skb, reason);
+		l2vpn_pw_refuse(pw, conf, skb, reason);
 	else if (conf->ip)
 		l2vpn_interworking_to_ac(fwd, skb);
 	else

@@ -17,6 +17,8 @@
 #include "drop.h"
 #include "member.h"
 
+struct l2vpn_pw;
+
 enum l2vpn_kind {
 	L2VPN_KIND_WIRE,
 	L2VPN_KIND_VPLS,
@@ -27,6 +29,7 @@ enum l2vpn_kind {
 struct l2vpn_forwarder {
 	struct net_device *dev;
 	enum l2vpn_kind kind;
+	struct l2vpn_pw __rcu *active; /* of a wire: the one that is enabled */
 	struct list_head ports, pws; /* struct l2vpn_member, under RCU */
 	struct l2vpn_drops __percpu *drops;
 	struct gro_cells cells;

@@ -9,6 +9,7 @@
 #include "core.h"
 #include "forwarder.h"
 #include "gso.h"
+#include "lease.h"
 #include "main.h"
 #include "netlink.h"
 #include "port.h"
@@ -34,6 +35,7 @@ static int __net_init l2vpn_net_init(struct net *net)
 	xa_init(&ln->tunnels);
 	xa_init(&ln->pws);
 	xa_init(&ln->splices);
+	l2vpn_lease_init(ln);
 	ln->drops = alloc_percpu(struct l2vpn_drops);
 	return ln->drops ? 0 : -ENOMEM;
 }
@@ -48,6 +50,7 @@ static void __net_exit l2vpn_net_pre_exit(struct net *net)
 	struct l2vpn_pw *pw;
 	unsigned long id;
 
+	l2vpn_lease_stop(ln);
 	rtnl_lock();
 	xa_for_each(&ln->cores, id, core)
 		l2vpn_core_del(core, L2VPN_DEL_REASON_DEVICE_GONE);

@@ -22,6 +22,7 @@ struct l2vpn_net {
 	struct xarray pws; /* id -> struct l2vpn_pw */
 	struct xarray splices; /* id -> struct l2vpn_splice */
 	struct l2vpn_overlay overlay;
+	struct delayed_work lease;
 	struct l2vpn_drops __percpu *drops; /* of packets that have no service */
 };
 

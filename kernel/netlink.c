@@ -5,6 +5,7 @@
 #include "core.h"
 #include "forwarder.h"
 #include "label.h"
+#include "lease.h"
 #include "netlink.h"
 
 /* Every attribute set starts with the u32 that names the object. */
@@ -12,8 +13,9 @@
 
 /* Holds a tunnel with all its hops, and as many paths with full stacks. */
 #define L2VPN_NL_MSG_SIZE SZ_8K
-/* Holds a batch of lost MAC addresses. */
-#define L2VPN_NL_REPORT_SIZE 400
+
+/* Among the internal flags of an operation. */
+#define L2VPN_NL_NO_RTNL BIT(0)
 
 static struct genl_family l2vpn_family;
 
@@ -23,6 +25,7 @@ static bool l2vpn_family_gone;
 enum {
 	L2VPN_GROUP_EVENTS,
 	L2VPN_GROUP_STATIONS,
+	L2VPN_GROUP_CHANNELS,
 };
 
 int l2vpn_nl_check_addr(const struct nlattr *attr,
@@ -145,20 +148,24 @@ void l2vpn_nl_notify(struct net *net, u8 cmd, l2vpn_nl_fill_t *fill,
 }
 
 /* Also from the packet path. What is lost costs only time. */
-void l2vpn_nl_report(struct net *net, u8 cmd, l2vpn_nl_fill_t *fill,
-		     void *object)
+bool l2vpn_nl_report(struct net *net, u8 cmd, size_t size,
+		     l2vpn_nl_fill_t *fill, void *object)
 {
+	unsigned int group = cmd == L2VPN_CMD_CHANNEL_NTF ?
+				     L2VPN_GROUP_CHANNELS :
+				     L2VPN_GROUP_STATIONS;
 	struct sk_buff *msg;
 
 	if (READ_ONCE(l2vpn_family_gone) ||
-	    !genl_has_listeners(&l2vpn_family, net, L2VPN_GROUP_STATIONS))
-		return;
-	msg = genlmsg_new(L2VPN_NL_REPORT_SIZE, GFP_ATOMIC | __GFP_NOWARN);
-	if (!msg || l2vpn_nl_put(msg, 0, 0, 0, cmd, fill, object))
+	    !genl_has_listeners(&l2vpn_family, net, group))
+		return false;
+	msg = genlmsg_new(size, GFP_ATOMIC | __GFP_NOWARN);
+	if (!msg || l2vpn_nl_put(msg, 0, 0, 0, cmd, fill, object)) {
 		nlmsg_free(msg);
-	else
-		genlmsg_multicast_netns(&l2vpn_family, net, msg, 0,
-					L2VPN_GROUP_STATIONS, GFP_ATOMIC);
+		return false;
+	}
+	return !genlmsg_multicast_netns(&l2vpn_family, net, msg, 0, group,
+					GFP_ATOMIC);
 }
 
 struct l2vpn_nl_deletion {
@@ -333,21 +340,36 @@ static int l2vpn_nl_stats_get(struct sk_buff *skb, struct genl_info *info)
 			      l2vpn_nl_forwarder(info, L2VPN_A_STATS_IFINDEX));
 }
 
+static int l2vpn_nl_lease_set(struct sk_buff *skb, struct genl_info *info)
+{
+	if (GENL_REQ_ATTR_CHECK(info, L2VPN_A_LEASE_SECONDS))
+		return -EINVAL;
+	l2vpn_lease_renew(l2vpn_nl_net(info),
+			  nla_get_u32(info->attrs[L2VPN_A_LEASE_SECONDS]));
+	return 0;
+}
+
 static int l2vpn_nl_pre_doit(const struct genl_split_ops *ops,
 			     struct sk_buff *skb, struct genl_info *info)
 {
-	rtnl_lock();
+	if (!(ops->internal_flags & L2VPN_NL_NO_RTNL))
+		rtnl_lock();
 	return 0;
 }
 
 static void l2vpn_nl_post_doit(const struct genl_split_ops *ops,
 			       struct sk_buff *skb, struct genl_info *info)
 {
-	rtnl_unlock();
+	if (!(ops->internal_flags & L2VPN_NL_NO_RTNL))
+		rtnl_unlock();
 }
 
 static const struct nla_policy l2vpn_key_policy[L2VPN_A_KEY + 1] = {
 	[L2VPN_A_KEY] = NLA_POLICY_MIN(NLA_U32, 1),
+};
+
+static const struct nla_policy l2vpn_lease_policy[] = {
+	[L2VPN_A_LEASE_SECONDS] = NLA_POLICY_MAX(NLA_U32, L2VPN_MAX_LEASE),
 };
 
 #define L2VPN_NL_CHANGE(command, handler, attrs)                     \
@@ -387,11 +409,22 @@ static const struct genl_ops l2vpn_nl_ops[] = {
 	L2VPN_NL_CHANGE(SPLICE_SET, l2vpn_nl_splice_set, l2vpn_splice_policy),
 	L2VPN_NL_GET(SPLICE_GET, l2vpn_nl_splice_get, l2vpn_nl_splice_dump),
 	L2VPN_NL_CHANGE(SPLICE_DEL, l2vpn_nl_splice_del, l2vpn_key_policy),
+	L2VPN_NL_CHANGE(LEASE_SET, l2vpn_nl_lease_set, l2vpn_lease_policy),
+	{
+		.cmd = L2VPN_CMD_CHANNEL_SEND,
+		.doit = l2vpn_nl_channel_send,
+		.policy = l2vpn_channel_policy,
+		.maxattr = ARRAY_SIZE(l2vpn_channel_policy) - 1,
+		.flags = GENL_UNS_ADMIN_PERM,
+		.internal_flags = L2VPN_NL_NO_RTNL,
+	},
 };
 
 static const struct genl_multicast_group l2vpn_nl_groups[] = {
 	[L2VPN_GROUP_EVENTS] = { .name = L2VPN_MCGRP_EVENTS },
 	[L2VPN_GROUP_STATIONS] = { .name = L2VPN_MCGRP_STATIONS,
+				   .flags = GENL_MCAST_CAP_NET_ADMIN },
+	[L2VPN_GROUP_CHANNELS] = { .name = L2VPN_MCGRP_CHANNELS,
 				   .flags = GENL_MCAST_CAP_NET_ADMIN },
 };
 

@@ -213,7 +213,7 @@ void l2vpn_nl_ce_seen(const struct l2vpn_circuit *circuit,
 	struct l2vpn_nl_sighting report = { circuit, seen };
 
 	l2vpn_nl_report(dev_net(circuit->dev), L2VPN_CMD_CE_SEEN_NTF,
-			l2vpn_nl_fill_sighting, &report);
+			L2VPN_NL_STATION_SIZE, l2vpn_nl_fill_sighting, &report);
 }
 
 /* An ARP probe has no sender (RFC 5227). A solicitation without one would be

@@ -68,17 +68,16 @@ static int l2vpn_nl_check_entry(struct genl_info *info,
 	}
 	if (member->fwd->kind == L2VPN_KIND_VPLS &&
 	    (tb[L2VPN_A_MAC_LABEL] || tb[L2VPN_A_MAC_CONTROL_WORD] ||
-	     tb[L2VPN_A_MAC_BINDING])) {
+	     tb[L2VPN_A_MAC_BINDING] || tb[L2VPN_A_MAC_ADDRESS])) {
 		GENL_SET_ERR_MSG(info, "Labels and bindings are for IPLS");
 		return -EINVAL;
 	}
 	if (member->fwd->kind == L2VPN_KIND_IPLS &&
 	    GENL_REQ_ATTR_CHECK(info, L2VPN_A_MAC_LABEL))
 		return -EINVAL;
-	if (tb[L2VPN_A_MAC_BINDING] ? member->kind == L2VPN_MEMBER_PW :
-				      !!tb[L2VPN_A_MAC_ADDRESS]) {
-		GENL_SET_ERR_MSG(info,
-				 "Addresses need a binding, and that a port");
+	if ((tb[L2VPN_A_MAC_BINDING] || tb[L2VPN_A_MAC_ADDRESS]) &&
+	    member->kind == L2VPN_MEMBER_PW) {
+		GENL_SET_ERR_MSG(info, "Addresses and bindings need a port");
 		return -EINVAL;
 	}
 	return l2vpn_nl_check_station(info, L2VPN_A_MAC_MAC);
@@ -269,5 +268,5 @@ void l2vpn_nl_macs_lost(const struct l2vpn_forwarder *fwd, const u8 *macs,
 	struct l2vpn_nl_loss loss = { fwd->dev->ifindex, macs, count };
 
 	l2vpn_nl_report(dev_net(fwd->dev), L2VPN_CMD_MAC_LOST_NTF,
-			l2vpn_nl_fill_loss, &loss);
+			L2VPN_NL_STATION_SIZE, l2vpn_nl_fill_loss, &loss);
 }

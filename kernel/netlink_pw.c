@@ -24,6 +24,9 @@ const struct nla_policy l2vpn_pw_policy[] = {
 	[L2VPN_A_PW_TTL] = NLA_POLICY_MIN(NLA_U8, 1),
 	[L2VPN_A_PW_TRAFFIC_CLASS] = NLA_POLICY_MAX(NLA_U8, 7),
 	[L2VPN_A_PW_SPOKE] = { .type = NLA_FLAG },
+	[L2VPN_A_PW_CHANNEL] = { .type = NLA_FLAG },
+	[L2VPN_A_PW_LEASED] = { .type = NLA_FLAG },
+	[L2VPN_A_PW_COOKIE] = NLA_POLICY_EXACT_LEN(L2VPN_COOKIE_LEN),
 };
 
 static int l2vpn_nl_put_counters(struct sk_buff *msg, const struct l2vpn_pw *pw)
@@ -72,6 +75,9 @@ static int l2vpn_nl_fill_pw(struct sk_buff *msg, void *object)
 	    nla_put_u8(msg, L2VPN_A_PW_TTL, conf->ttl) ||
 	    nla_put_u8(msg, L2VPN_A_PW_TRAFFIC_CLASS, conf->traffic_class) ||
 	    (conf->spoke && nla_put_flag(msg, L2VPN_A_PW_SPOKE)) ||
+	    (conf->channel && nla_put_flag(msg, L2VPN_A_PW_CHANNEL)) ||
+	    (conf->leased && nla_put_flag(msg, L2VPN_A_PW_LEASED)) ||
+	    l2vpn_nl_put_cookie(msg, L2VPN_A_PW_COOKIE, conf->cookie) ||
 	    l2vpn_nl_put_counters(msg, pw))
 		return -EMSGSIZE;
 	return 0;
@@ -99,6 +105,13 @@ static bool l2vpn_nl_pw_suits(struct genl_info *info,
 	if (conf->enabled &&
 	    !(conf->remote_label && (conf->local_label || ipls)))
 		GENL_SET_ERR_MSG(info, "Forwarding needs both labels");
+	else if (conf->channel &&
+		 (!conf->control_word || !conf->local_label ||
+		  !conf->remote_label ||
+		  conf->tunnel->transport == L2VPN_TRANSPORT_LOCAL))
+		GENL_SET_ERR_MSG(
+			info,
+			"A channel needs the control word, both labels and a peer");
 	else if (conf->ip && fwd->kind != L2VPN_KIND_WIRE)
 		GENL_SET_ERR_MSG(info, "A LAN's pseudowires carry Ethernet");
 	else if (conf->tunnel->transport == L2VPN_TRANSPORT_LOCAL &&
@@ -149,6 +162,11 @@ static int l2vpn_nl_parse_pw(struct genl_info *info,
 	conf->sequencing = tb[L2VPN_A_PW_SEQUENCING];
 	conf->flow_label_tx = tb[L2VPN_A_PW_FLOW_LABEL_TX];
 	conf->flow_label_rx = tb[L2VPN_A_PW_FLOW_LABEL_RX];
+	conf->channel = tb[L2VPN_A_PW_CHANNEL];
+	conf->leased = tb[L2VPN_A_PW_LEASED];
+	if (tb[L2VPN_A_PW_COOKIE])
+		nla_memcpy(conf->cookie, tb[L2VPN_A_PW_COOKIE],
+			   sizeof(conf->cookie));
 
 	if (!l2vpn_nl_pw_suits(info, fwd, conf))
 		return -EINVAL;

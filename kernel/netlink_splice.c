@@ -11,6 +11,8 @@ const struct nla_policy l2vpn_splice_policy[] = {
 	[L2VPN_A_SPLICE_OUT_TUNNEL_ID] = NLA_POLICY_MIN(NLA_U32, 1),
 	[L2VPN_A_SPLICE_TTL] = NLA_POLICY_MIN(NLA_U8, 1),
 	[L2VPN_A_SPLICE_TRAFFIC_CLASS] = NLA_POLICY_MAX(NLA_U8, 7),
+	[L2VPN_A_SPLICE_LEASED] = { .type = NLA_FLAG },
+	[L2VPN_A_SPLICE_COOKIE] = NLA_POLICY_EXACT_LEN(L2VPN_COOKIE_LEN),
 };
 
 static int l2vpn_nl_fill_splice(struct sk_buff *msg, void *object)
@@ -29,6 +31,8 @@ static int l2vpn_nl_fill_splice(struct sk_buff *msg, void *object)
 	    nla_put_u8(msg, L2VPN_A_SPLICE_TTL, splice->ttl) ||
 	    nla_put_u8(msg, L2VPN_A_SPLICE_TRAFFIC_CLASS,
 		       splice->traffic_class) ||
+	    (splice->leased && nla_put_flag(msg, L2VPN_A_SPLICE_LEASED)) ||
+	    l2vpn_nl_put_cookie(msg, L2VPN_A_SPLICE_COOKIE, splice->cookie) ||
 	    nla_put_u64_64bit(msg, L2VPN_A_SPLICE_PACKETS, sum.rx_packets,
 			      L2VPN_A_SPLICE_PAD) ||
 	    nla_put_u64_64bit(msg, L2VPN_A_SPLICE_BYTES, sum.rx_bytes,
@@ -98,6 +102,10 @@ static int l2vpn_nl_splice_change(struct genl_info *info,
 	if (tb[L2VPN_A_SPLICE_TRAFFIC_CLASS])
 		splice.traffic_class =
 			nla_get_u8(tb[L2VPN_A_SPLICE_TRAFFIC_CLASS]);
+	splice.leased = tb[L2VPN_A_SPLICE_LEASED];
+	if (tb[L2VPN_A_SPLICE_COOKIE])
+		nla_memcpy(splice.cookie, tb[L2VPN_A_SPLICE_COOKIE],
+			   sizeof(splice.cookie));
 	return l2vpn_splice_set(&splice, old, info->extack);
 }
 

@@ -23,12 +23,37 @@ static void l2vpn_pw_free_rcu(struct rcu_head *head)
 	l2vpn_pw_free(container_of(head, struct l2vpn_pw, rcu));
 }
 
+static void l2vpn_pw_set_active(struct l2vpn_pw *pw, bool active)
+{
+	struct l2vpn_forwarder *fwd = pw->member.fwd;
+
+	if (active && !l2vpn_is_lan(fwd))
+		rcu_assign_pointer(fwd->active, pw);
+	else if (rcu_access_pointer(fwd->active) == pw)
+		RCU_INIT_POINTER(fwd->active, NULL);
+}
+
+/* @pw is NULL for a new one. */
+static bool l2vpn_pw_has_rival(const struct l2vpn_forwarder *fwd,
+			       const struct l2vpn_pw *pw,
+			       const struct l2vpn_pw_conf *conf,
+			       struct netlink_ext_ack *extack)
+{
+	const struct l2vpn_pw *active = rtnl_dereference(fwd->active);
+
+	if (!conf->enabled || !active || active == pw)
+		return false;
+	NL_SET_ERR_MSG(extack, "A pw device takes one enabled pseudowire");
+	return true;
+}
+
 static void l2vpn_pw_publish(struct l2vpn_pw *pw)
 {
 	const struct l2vpn_pw_conf *conf = rtnl_dereference(pw->conf);
 
 	conf->tunnel->users++;
 	pw->member.fwd->pws_enabled += conf->enabled;
+	l2vpn_pw_set_active(pw, conf->enabled);
 	WRITE_ONCE(pw->member.mesh, !conf->spoke);
 	l2vpn_member_set_learning(&pw->member, conf->enabled);
 	l2vpn_forwarder_update_carrier(pw->member.fwd);
@@ -55,10 +80,8 @@ int l2vpn_pw_add(struct l2vpn_forwarder *fwd, u32 id,
 		NL_SET_ERR_MSG(extack, "The pseudowire exists");
 		return -EEXIST;
 	}
-	if (!l2vpn_is_lan(fwd) && !list_empty(&fwd->pws)) {
-		NL_SET_ERR_MSG(extack, "A pw device takes one pseudowire");
+	if (l2vpn_pw_has_rival(fwd, NULL, conf, extack))
 		return -EBUSY;
-	}
 
 	pw = kzalloc(sizeof(*pw), GFP_KERNEL_ACCOUNT);
 	if (!pw)
@@ -89,7 +112,10 @@ int l2vpn_pw_add(struct l2vpn_forwarder *fwd, u32 id,
 	return 0;
 
 err_erase:
+	/* The channel finds it without RTNL. */
 	xa_erase(&ln->pws, id);
+	call_rcu(&pw->rcu, l2vpn_pw_free_rcu);
+	return err;
 err_free:
 	l2vpn_pw_free(pw);
 	return err;
@@ -103,6 +129,8 @@ int l2vpn_pw_set(struct l2vpn_pw *pw, const struct l2vpn_pw_conf *conf,
 	struct l2vpn_pw_conf *copy;
 	int err;
 
+	if (l2vpn_pw_has_rival(pw->member.fwd, pw, conf, extack))
+		return -EBUSY;
 	copy = kmemdup(conf, sizeof(*conf), GFP_KERNEL_ACCOUNT);
 	if (!copy)
 		return -ENOMEM;
@@ -131,6 +159,7 @@ void l2vpn_pw_del(struct l2vpn_pw *pw, enum l2vpn_del_reason reason)
 	struct l2vpn_net *ln = l2vpn_pw_net(pw);
 
 	l2vpn_pw_retire(pw, conf);
+	l2vpn_pw_set_active(pw, false);
 	l2vpn_forwarder_leave(&pw->member);
 	l2vpn_label_unbind(ln, conf->local_label);
 	xa_erase(&ln->pws, pw->id);

@@ -26,6 +26,9 @@ struct l2vpn_pw_conf {
 	bool sequencing;
 	bool flow_label_tx;
 	bool flow_label_rx;
+	bool channel;
+	bool leased;
+	u8 cookie[L2VPN_COOKIE_LEN];
 	struct rcu_head rcu;
 };
 
@@ -41,8 +44,14 @@ struct l2vpn_pw {
 	u16 rx_sequence; /* the next expected */
 	u16 rx_misordered; /* packets dropped in a row */
 
+	struct l2vpn_rate channel_rate;
 	struct rcu_head rcu;
 };
+
+static inline bool l2vpn_is_channel_header(u8 first)
+{
+	return first >> 4 == 1;
+}
 
 static inline struct l2vpn_pw *
 l2vpn_member_pw(const struct l2vpn_member *member)
@@ -61,6 +70,10 @@ void l2vpn_pw_del(struct l2vpn_pw *pw, enum l2vpn_del_reason reason);
 /* @conf is the pseudowire's own, or one for an IPLS label that rides with it. */
 void l2vpn_pw_xmit(struct l2vpn_pw *pw, const struct l2vpn_pw_conf *conf,
 		   struct sk_buff *skb);
+/* @data starts with the channel's header. Returns a drop reason. */
+unsigned int l2vpn_pw_xmit_channel(struct l2vpn_pw *pw,
+				   const struct l2vpn_pw_conf *conf,
+				   const void *data, unsigned int len);
 unsigned int l2vpn_decap(struct l2vpn_pw *pw, const struct l2vpn_pw_conf *conf,
 			 struct sk_buff **pskb, unsigned int offset,
 			 struct pcpu_sw_netstats __percpu *stats);

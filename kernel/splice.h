@@ -18,6 +18,8 @@ struct l2vpn_splice {
 	struct pcpu_sw_netstats __percpu *stats;
 	u32 local_label;
 	u32 id;
+	bool leased;
+	u8 cookie[L2VPN_COOKIE_LEN];
 	struct rcu_head rcu;
 };
 

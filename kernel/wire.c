@@ -54,18 +54,18 @@ static void l2vpn_wire_to_local(struct l2vpn_pw *pw,
 
 static void l2vpn_wire_to_pw(struct l2vpn_forwarder *fwd, struct sk_buff *skb)
 {
-	struct l2vpn_member *member = l2vpn_wire_only(&fwd->pws);
+	struct l2vpn_pw *pw = rcu_dereference(fwd->active);
 	const struct l2vpn_pw_conf *conf;
 
-	conf = member ? rcu_dereference(l2vpn_member_pw(member)->conf) : NULL;
+	conf = pw ? rcu_dereference(pw->conf) : NULL;
 	if (unlikely(!conf || !conf->enabled))
 		l2vpn_drop(fwd->drops, skb, L2VPN_A_DROP_PW_DOWN);
 	else if (conf->ip && !l2vpn_interworking_from_ac(fwd, skb))
 		return;
 	else if (unlikely(conf->tunnel->transport == L2VPN_TRANSPORT_LOCAL))
-		l2vpn_wire_to_local(l2vpn_member_pw(member), conf, skb);
+		l2vpn_wire_to_local(pw, conf, skb);
 	else
-		l2vpn_pw_xmit(l2vpn_member_pw(member), conf, skb);
+		l2vpn_pw_xmit(pw, conf, skb);
 }
 
 void l2vpn_wire_deliver(struct l2vpn_forwarder *fwd, struct sk_buff *skb)

@@ -32,6 +32,22 @@ definitions:
     name: max-rate
     value: 100000000
   -
+    type: const
+    name: cookie-len
+    value: 16
+  -
+    type: const
+    name: max-lease
+    value: 32767
+  -
+    type: const
+    name: max-channel-data
+    value: 16384
+  -
+    type: const
+    name: channel-rate
+    value: 1000
+  -
     type: enum
     name: transport
     doc: How a tunnel reaches its peer.
@@ -81,6 +97,8 @@ definitions:
         doc: a netlink request asked for it
       - name: device-gone
         doc: its device was deleted or left the namespace
+      - name: expired
+        doc: it was leased, and the lease ran out
   -
     type: enum
     name: evidence
@@ -204,7 +222,9 @@ attribute-sets:
         checks: {min: 16, max: 1048575}
       - name: enabled
         type: flag
-        doc: Forward, and give the service device carrier. Needs its labels.
+        doc: |
+          Forward, and give the service device carrier. Needs its labels. Only
+          one of a pw device's pseudowires can be enabled.
       - name: payload
         type: u32
         enum: payload
@@ -244,6 +264,18 @@ attribute-sets:
       - name: spoke
         type: flag
         doc: On a vpls device, exempt from split horizon.
+      - name: channel
+        type: flag
+        doc: |
+          Pass the associated channel to and from userspace, whether it is
+          enabled or not. Needs control-word and both labels.
+      - name: leased
+        type: flag
+        doc: Delete it when the namespace's lease runs out.
+      - name: cookie
+        type: binary
+        doc: Kept for its creator, to know it again by.
+        checks: {exact-len: 16}
       - name: pad
         type: pad
       - name: rx-packets
@@ -303,7 +335,7 @@ attribute-sets:
         doc: The first four bits of the control word are neither 0 nor 1.
       - name: associated-channel
         type: u64
-        doc: A packet of the associated channel, which nothing here serves.
+        doc: A packet of the associated channel that nobody takes, or too many.
       - name: fragment
         type: u64
         doc: A pseudowire fragment (RFC 4623).
@@ -471,8 +503,9 @@ attribute-sets:
       - name: address
         type: binary
         doc: |
-          What a binding may claim beside link-local addresses, or without any,
-          all. At most max-ce-addresses.
+          IPLS, on a port. What a binding may claim beside link-local addresses,
+          or without any, all. Otherwise they are only kept. At most
+          max-ce-addresses.
         multi-attr: true
         checks: {min-len: 4, max-len: 16}
       - name: others
@@ -557,6 +590,13 @@ attribute-sets:
         type: u8
         doc: Likewise. The pseudowire label keeps its own.
         checks: {max: 7}
+      - name: leased
+        type: flag
+        doc: Delete it when the namespace's lease runs out.
+      - name: cookie
+        type: binary
+        doc: Kept for its creator, to know it again by.
+        checks: {exact-len: 16}
       - name: pad
         type: pad
       - name: packets
@@ -565,6 +605,23 @@ attribute-sets:
       - name: bytes
         type: u64
         doc: In replies only. Their size, below the pseudowire label.
+  -
+    name: lease
+    attributes:
+      - name: seconds
+        type: u32
+        doc: From now until it runs out.
+        checks: {max: 32767}
+  -
+    name: channel
+    attributes:
+      - name: pw-id
+        type: u32
+        checks: {min: 1}
+      - name: data
+        type: binary
+        doc: The associated channel header, and what follows it.
+        checks: {min-len: 4, max-len: 16384}
 
 operations:
   list:
@@ -660,7 +717,7 @@ operations:
           attributes: [id, ifindex, tunnel-id, local-label, remote-label,
                        enabled, payload, control-word, sequencing, tx-sequence,
                        flow-label-tx, flow-label-rx, vlan-id, ttl,
-                       traffic-class, spoke]
+                       traffic-class, spoke, channel, leased, cookie]
     -
       name: pw-set
       doc: |
@@ -680,8 +737,8 @@ operations:
           attributes: [id, ifindex, tunnel-id, local-label, remote-label,
                        enabled, payload, control-word, sequencing, tx-sequence,
                        flow-label-tx, flow-label-rx, vlan-id, ttl,
-                       traffic-class, spoke, rx-packets, rx-bytes, tx-packets,
-                       tx-bytes]
+                       traffic-class, spoke, channel, leased, cookie,
+                       rx-packets, rx-bytes, tx-packets, tx-bytes]
       dump:
         reply: *pw-reply
     -
@@ -802,7 +859,7 @@ operations:
       do:
         request: &splice-request
           attributes: [id, local-label, in-tunnel-id, remote-label,
-                       out-tunnel-id, ttl, traffic-class]
+                       out-tunnel-id, ttl, traffic-class, leased, cookie]
     -
       name: splice-set
       doc: Replace a splice's settings at once. The counters go on.
@@ -818,7 +875,8 @@ operations:
         request: *id-key
         reply: &splice-reply
           attributes: [id, local-label, in-tunnel-id, remote-label,
-                       out-tunnel-id, ttl, traffic-class, packets, bytes]
+                       out-tunnel-id, ttl, traffic-class, leased, cookie,
+                       packets, bytes]
       dump:
         reply: *splice-reply
     -
@@ -840,8 +898,35 @@ operations:
       event:
         attributes: [id]
       mcgrp: events
+    -
+      name: lease-set
+      doc: |
+        Start or renew the namespace's lease. Until the first, nothing expires.
+      attribute-set: lease
+      flags: [uns-admin-perm]
+      do:
+        request:
+          attributes: [seconds]
+    -
+      name: channel-send
+      doc: Send a packet on a pseudowire's associated channel.
+      attribute-set: channel
+      flags: [uns-admin-perm]
+      do:
+        request:
+          attributes: [pw-id, data]
+    -
+      name: channel-ntf
+      doc: |
+        A packet came on an associated channel. Each pseudowire passes on at most
+        channel-rate of them in a second.
+      attribute-set: channel
+      event:
+        attributes: [pw-id, data]
+      mcgrp: channels
 
 mcast-groups:
   list:
     - name: events
     - name: stations
+    - name: channels
