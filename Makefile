@@ -15,7 +15,7 @@ B := build
 
 # What the tests and the demo need may be missing until install-deps has run,
 # so these are expanded late.
-PACKAGES := jansson libevent_core libmnl yaml-0.1
+PACKAGES := jansson libcap-ng libevent_core libevent_extra libmnl nettle yaml-0.1
 CFLAGS ?= -O2 -g -D_FORTIFY_SOURCE=2 -fstack-protector-strong
 WARNINGS := -Wall -Wextra -Wno-unused-parameter -Wshadow -Wformat=2 \
 	-Wmissing-prototypes -Wstrict-prototypes -Wvla
@@ -28,8 +28,8 @@ sources = $(sort $(wildcard $(addsuffix /*.c,$(1))))
 objects = $(patsubst %.c,$(B)/$(1)/%.o,$(call sources,$(2)))
 
 # The layers that do no I/O, which the unit tests link as they are.
-CORE := $(addprefix userspace/,lib config wire/bgp wire/ldp proto proto/bgp \
-	proto/ldp service)
+CORE := $(addprefix userspace/,lib config wire/bgp wire/ldp wire/oam proto \
+	proto/bgp proto/ldp service)
 DAEMON := $(CORE) userspace/dataplane userspace/l2vpnd
 CLI := $(addprefix userspace/,lib config l2vpnctl)
 UNIT := $(basename $(notdir $(wildcard selftests/unit/test_*.c)))

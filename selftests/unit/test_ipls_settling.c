@@ -96,6 +96,10 @@ static void random_event(struct world *w)
 		fake_set_module(kernel, !kernel->module);
 	} else if (event < 99) {
 		sim_cut();
+	} else if (roll(w, 3)) {
+		sim_kill(w->node[edge]);
+		sim_advance(roll(w, 2) ? 0 : roll(w, 20000));
+		sim_revive(w->node[edge], NULL);
 	} else {
 		sim_stop(w->node[edge]);
 		w->node[edge] = NULL;

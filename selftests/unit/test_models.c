@@ -107,6 +107,7 @@ static void test_a_change_leaves_pseudowires_alone(void **state)
 		change(a, services[i][1]);
 		change(a, services[i][1]);
 		assert_int_equal(a->pw_changes + b->pw_changes, 0);
+		assert_restarts_go_unnoticed();
 		sim_teardown(NULL);
 	}
 }
@@ -163,6 +164,7 @@ static void test_single_sided(void **state)
 	c = client(3, WIRE("saii: 3, taii: 2"));
 	assert_reach(a, "w", "192.0.2.2 w");
 	assert_detail(c, "w", "bound to different PE");
+	assert_restarts_go_unnoticed();
 
 	change(c, WIRE("saii: 2"));
 	change(b, "");
@@ -174,6 +176,7 @@ static void test_single_sided(void **state)
 	       WIRE("saii: 1, taii: 2") ", {name: v, type: vpws, attachments: eth2, vpn-id: 65000:1, discovery: bgp, saii: 2}");
 	assert_reach(a, "w", "192.0.2.1 v");
 	assert_reach(a, "v", "192.0.2.1 w");
+	assert_restarts_go_unnoticed();
 	fake_set_carrier(&a->kernel, "eth2", false);
 	sim_settle();
 	assert_state(a, "w", "remote-fault");
@@ -197,6 +200,7 @@ static void test_pools(void **state)
 	c = client(3, POOL("p", "4", VLANS("1-9")));
 	assert_reach(a, "p", "192.0.2.1 q+1, 192.0.2.2 p+1, 192.0.2.3 p+1");
 	assert_reach(b, "p", "192.0.2.1 p+3, 192.0.2.1 q+3, 192.0.2.3 p+3");
+	assert_restarts_go_unnoticed();
 	assert_int_equal(vlan_of(a, "p+3"), 11);
 	assert_int_equal(vlan_of(a, "p+4"), 44);
 
@@ -220,6 +224,7 @@ static void test_pool_keeps_its_circuits_over_a_flap(void **state)
 	client(2, POOL("p", "2", VLANS("1-9")));
 	sim_cut();
 	sim_advance(SECONDS(20));
+	assert_restarts_go_unnoticed();
 	assert_reach(a, "p", "192.0.2.2 p+1, 192.0.2.3 p+1");
 	assert_int_equal(vlan_of(a, "p+3"), 1);
 	assert_int_equal(vlan_of(a, "p+2"), 2);
@@ -281,6 +286,7 @@ static void test_distributed_vpls(void **state)
 	assert_int_equal(hash_count(&e->pe->pws), 10);
 
 	plain = client(7, VPLS);
+	assert_restarts_go_unnoticed();
 	assert_reach(
 		plain, "lan",
 		"192.0.2.1 lan, 192.0.2.2 lan, 192.0.2.3 lan, 192.0.2.4 lan");
@@ -345,6 +351,7 @@ static void test_border_routers(void **state)
 					 hash_count(&near[1]->pe->pws),
 				 2);
 
+		assert_single_restarts_go_unnoticed();
 		sim_stop(near[i & 1]);
 		sim_advance(SECONDS(10));
 		assert_contains(sim_reach(a, name), "192.0.2.2 ");
@@ -368,6 +375,7 @@ static void test_label_blocks_between_edges(void **state)
 	assert_reach(a, "lan", "192.0.2.2 lan, 192.0.2.3 lan");
 	assert_reach(b, "lan", "192.0.2.1 lan, 192.0.2.3 lan");
 	assert_int_equal(sessions(a), 0);
+	assert_restarts_go_unnoticed();
 
 	change(a, VPLS);
 	change(c, VPLS);

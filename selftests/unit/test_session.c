@@ -4,8 +4,9 @@
 #include "harness/script.h"
 
 #define PLAIN NODE "ldp: {neighbors: 192.0.2.2}\n"
-#define OUR_INIT(peer) \
-	INIT "0500[0001 00b4 0000 1000" peer "0000] 8506[80] 850b[80] 8603[80]"
+#define OUR_INIT(peer)                               \
+	INIT "0500[0001 00b4 0000 1000" peer "0000]" \
+	     "8503[0001 0000 0001d4c0 00000000] 8506[80] 850b[80] 8603[80]"
 
 /* Takes the node's Hellos, and checks the last one to @dest. Returns how many. */
 static size_t take_hellos(const char *dest, const char *tlvs)

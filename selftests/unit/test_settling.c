@@ -115,6 +115,8 @@ static void apply_inputs(struct world *w, int side, bool configure)
 			write_service(&yaml, side, slot, in->slot[slot]);
 	if (!w->node[side])
 		w->node[side] = sim_start(buf_string(&yaml));
+	else if (!w->node[side]->pe)
+		sim_revive(w->node[side], buf_string(&yaml));
 	else if (configure)
 		sim_configure(w->node[side], buf_string(&yaml));
 	buf_free(&yaml);
@@ -177,6 +179,18 @@ static void mend_choice(struct world *w, int side)
 	}
 }
 
+/* The other end goes on meanwhile, and the file may change. */
+static void crash(struct world *w, int side, bool mending)
+{
+	sim_kill(w->node[side]);
+	if (roll(w, 2))
+		sim_advance(roll(w, 4) ? roll(w, 5000) : roll(w, 200000));
+	if (!mending && roll(w, 2))
+		change_choice(w, (int)roll(w, 2));
+	if (!w->node[side]->pe)
+		sim_revive(w->node[side], NULL);
+}
+
 static void random_event(struct world *w, bool mending)
 {
 	int side = (int)roll(w, 2);
@@ -206,6 +220,8 @@ static void random_event(struct world *w, bool mending)
 		sim_partitioned = !sim_partitioned;
 	} else if (event < 99) {
 		sim_cut();
+	} else if (roll(w, 4)) {
+		crash(w, side, mending);
 	} else {
 		sim_stop(w->node[side]);
 		w->node[side] = NULL;

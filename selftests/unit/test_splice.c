@@ -73,6 +73,7 @@ static void test_static_segment(void **state)
 	sim_advance(SECONDS(2));
 	assert_reach(a, "w", "192.0.2.3 w");
 	assert_reach(b, "w", "192.0.2.1 w");
+	assert_restarts_go_unnoticed();
 
 	sim_configure(b, yamlf(END, 3, 2, "pw-id: 1, control-word: off"));
 	sim_advance(SECONDS(2));

@@ -4,7 +4,8 @@
 #include "harness/script.h"
 #include "service/lan.h"
 
-#define LAN(keys) NODE "services:\n- {name: acme, type: vpls, " keys "}\n"
+#define LAN(keys) \
+	NODE "services:\n- {name: acme, type: vpls, vccv: no, " keys "}\n"
 #define BARE FEC("80 8005 04 00000000 0000000a")
 #define MAP(label)                                                        \
 	MAPPING FEC("80 8005 08 00000000 0000000a 010405dc") LABEL(label) \

@@ -110,6 +110,25 @@ static void check_attachment(struct checker *c,
 	claim(c, a->node, NULL);
 }
 
+static void check_standby(struct checker *c, const struct service_config *s,
+			  const struct peer_config *peer)
+{
+	const struct peer_config *primary = peer - 1;
+
+	if (peer == s->peers.items || primary->standby) {
+		refuse(c, true, peer->node, "standby",
+		       "a standby must follow the peer that it stands in for");
+		return;
+	}
+	refuse(c, s->type == SERVICE_VPLS && !(peer->spoke && primary->spoke),
+	       peer->node, "standby",
+	       "in a vpls, a standby and the peer before it must be spokes");
+	refuse(c,
+	       s->type == SERVICE_VPWS &&
+		       addr_equal(&peer->address, &primary->address),
+	       peer->node, "address", "a standby goes to another router");
+}
+
 static void check_peer(struct checker *c, const struct service_config *s,
 		       const struct peer_config *peer)
 {
@@ -121,6 +140,9 @@ static void check_peer(struct checker *c, const struct service_config *s,
 		eligible |= prefix_contains(prefix, &peer->address);
 	refuse(c, !eligible, peer->node, "address",
 	       "the peer is not among the service's 'eligible-peers'");
+
+	if (peer->standby)
+		check_standby(c, s, peer);
 
 	if (config_signaling(s, peer) != SIGNALING_STATIC) {
 		check_ldp_address(c, peer->node, &peer->address);
@@ -232,6 +254,10 @@ static void check_encapsulation(struct checker *c,
 
 	refuse(c, s->sequencing && s->control_word == CONTROL_WORD_OFF, s->node,
 	       "sequencing", "'sequencing' needs the control word");
+	refuse(c, s->bfd && (!s->vccv || s->control_word == CONTROL_WORD_OFF),
+	       s->node, "bfd", "'bfd' needs 'vccv' and the control word");
+	refuse(c, s->bfd && s->signaling == SIGNALING_BGP, s->node, "bfd",
+	       "'signaling: bgp' cannot agree on 'bfd'");
 	refuse(c, s->sequencing && s->flow_label, s->node, "sequencing",
 	       "'sequencing' needs one path for all flows, so no 'flow-label'");
 	refuse(c, s->pw_type == PW_TYPE_IP && s->pw_tag < PW_TAG_NONE, s->node,
@@ -269,7 +295,14 @@ static void check_wire(struct checker *c, const struct service_config *s)
 {
 	refuse(c, s->attachments.count > 1, s->node, "attachments",
 	       "a vpws has at most one attachment");
-	refuse(c, s->peers.count > 1, s->node, "peers", "a vpws has one peer");
+	refuse(c,
+	       s->peers.count > 2 ||
+		       (s->peers.count == 2 && !s->peers.items[1].standby),
+	       s->node, "peers",
+	       "a vpws has one peer, and may have a second with 'standby: true'");
+	array_for_each(peer, &s->peers)
+		refuse(c, peer->pw_id && !s->pw_id, peer->node, "pw-id",
+		       "a peer's 'pw-id' takes the place of the service's, which it lacks");
 	refuse(c,
 	       !s->peers.count && !s->discovery &&
 		       !(s->signaling == SIGNALING_LDP && config_waits(s)),

@@ -52,6 +52,19 @@ struct core_config {
 	struct label_range_config label_range;
 };
 
+struct restart_config {
+	const struct node *node;
+	bool enabled;
+	uint32_t time;
+};
+
+struct metrics_config {
+	const struct node *node;
+	bool enabled;
+	struct addr address;
+	uint32_t port;
+};
+
 struct neighbor_config {
 	const struct node *node;
 	struct prefix address;
@@ -87,6 +100,7 @@ struct ldp_config {
 	uint32_t hello_holdtime;
 	uint32_t targeted_holdtime;
 	uint32_t keepalive_time;
+	uint32_t mapping_limit;
 	bool explicit_null;
 	bool transit;
 	struct neighbor_list neighbors;
@@ -130,6 +144,7 @@ struct peer_config {
 	struct addr address;
 	uint32_t local_label, remote_label;
 	bool spoke;
+	bool standby; /* for the peer before it */
 	uint32_t pw_id;
 	uint32_t identifiers; /* enum identifiers */
 	uint32_t signaling, transport; /* one more than the enums, if set */
@@ -164,6 +179,8 @@ enum {
 	PW_TAG_AUTO
 };
 
+#define REVERT_NEVER UINT32_MAX
+
 struct service_config {
 	const struct node *node;
 	struct ifname name;
@@ -189,6 +206,10 @@ struct service_config {
 	bool status_tlv, label_withdraw;
 	bool unlabeled, fragment;
 
+	bool vccv, bfd;
+	uint32_t bfd_interval, bfd_multiplier;
+	uint32_t revert_delay; /* or REVERT_NEVER */
+
 	uint32_t flood_rate, mac_limit, ageing_time;
 	uint32_t ip_versions; /* an address family, or 0 for both */
 	uint32_t ce_limit, discovery_rate, probe_interval, probe_misses;
@@ -212,6 +233,8 @@ struct config {
 	struct core_config core;
 	struct ldp_config ldp;
 	struct bgp_config bgp;
+	struct restart_config restart;
+	struct metrics_config metrics;
 	ARRAY_OF(struct service_config) services;
 	ARRAY_OF(struct prefix)
 	eligible_peers; /* of the services that wait for a caller */
@@ -273,7 +296,7 @@ const struct neighbor_config *config_neighbor(const struct neighbor_list *list,
 const char *config_password(const struct neighbor_list *list,
 			    const struct addr *addr);
 struct pw_name config_pw_name(const struct service_config *service);
-/* That of the pseudowire to one peer, which for a vpws is the same. */
+/* That of the pseudowire to one peer. */
 struct pw_name config_peer_name(const struct config *config,
 				const struct service_config *service,
 				const struct peer_config *peer);

@@ -181,8 +181,10 @@ struct pw_name config_peer_name(const struct config *config,
 	const struct addr *own = config_transport_address(config, AF_INET);
 	struct pw_name name = config_pw_name(service);
 
-	if (service->type == SERVICE_VPWS)
+	if (service->type == SERVICE_VPWS) {
+		name.id = peer->pw_id ?: name.id;
 		return name;
+	}
 	if (config_signaling(service, peer) != SIGNALING_LDP)
 		return (struct pw_name){ .type = name.type };
 	name.generalized = !name.id;

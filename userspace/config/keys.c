@@ -41,6 +41,29 @@ static const struct record_type core_record = { "core", sizeof(RECORD),
 						core_keys, false };
 #undef RECORD
 
+#define RECORD struct restart_config
+static const struct key restart_keys[] = {
+	{ KEY("enabled", enabled), BOOL(true) },
+	{ KEY("time", time), NUMBER(3, 3600), .fallback = "120" },
+	{},
+};
+static const struct record_type restart_record = { "graceful-restart",
+						   sizeof(RECORD), restart_keys,
+						   true };
+#undef RECORD
+
+#define RECORD struct metrics_config
+static const struct key metrics_keys[] = {
+	{ KEY("enabled", enabled), BOOL(false) },
+	{ KEY("address", address), .type = &listen_type,
+	  .fallback = "127.0.0.1" },
+	{ KEY("port", port), NUMBER(1, 65535), .fallback = "9646" },
+	{},
+};
+static const struct record_type metrics_record = { "metrics", sizeof(RECORD),
+						   metrics_keys, true };
+#undef RECORD
+
 #define RECORD struct neighbor_config
 #define NEIGHBOR_KEYS                                                        \
 	{ KEY("address", address), .type = &prefix_type, .required = true }, \
@@ -119,6 +142,8 @@ static const struct key ldp_keys[] = {
 	  .fallback = "45" },
 	{ KEY("keepalive-time", keepalive_time), NUMBER(3, 65535),
 	  .fallback = "180" },
+	{ KEY("mapping-limit", mapping_limit), NUMBER(1, UINT32_MAX),
+	  .fallback = "200000" },
 	{ KEY("explicit-null", explicit_null), BOOL(false) },
 	{ KEY("transit", transit), BOOL(true) },
 	{ KEY("neighbors", neighbors), .record = &neighbor_record,
@@ -186,8 +211,8 @@ static const struct key peer_keys[] = {
 	{ KEY("local-label", local_label), NUMBER(LABEL_MIN, LABEL_MAX) },
 	{ KEY("remote-label", remote_label), NUMBER(LABEL_MIN, LABEL_MAX) },
 	{ KEY("spoke", spoke), BOOL(false), .only = VPLS },
-	{ KEY("pw-id", pw_id), NUMBER(1, UINT32_MAX),
-	  .only = VPLS | IPLS | SPLICE },
+	{ KEY("standby", standby), BOOL(false), .only = VPWS | VPLS },
+	{ KEY("pw-id", pw_id), NUMBER(1, UINT32_MAX) },
 	{ KEY("identifiers", identifiers), KEYWORD(identifier_forms),
 	  .fallback = "addresses", .only = VPLS | IPLS },
 	{ KEY("saii", saii), .type = &aii_type, .only = VPLS | SPLICE },
@@ -258,6 +283,11 @@ static const struct word flow_labels[] = {
 	{},
 };
 
+static const struct word revert_delays[] = {
+	{ "never", REVERT_NEVER },
+	{},
+};
+
 static const struct word ip_versions[] = {
 	{ "both", 0 },
 	{ "ipv4", AF_INET },
@@ -306,6 +336,14 @@ static const struct key service_keys[] = {
 	{ KEY("fragment", fragment), BOOL(false) },
 	{ KEY("ttl", ttl), NUMBER(1, 255), .fallback = "255" },
 	{ KEY("traffic-class", traffic_class), NUMBER(0, 7), .fallback = "0" },
+	{ KEY("vccv", vccv), BOOL(true), .only = ~IPLS },
+	{ KEY("bfd", bfd), BOOL(false), .only = VPWS | VPLS | POOL },
+	{ KEY("bfd-interval", bfd_interval), NUMBER(10, 60000),
+	  .fallback = "300", .only = VPWS | VPLS | POOL },
+	{ KEY("bfd-multiplier", bfd_multiplier), NUMBER(2, 255),
+	  .fallback = "3", .only = VPWS | VPLS | POOL },
+	{ KEY("revert-delay", revert_delay), NUMBER(0, 86400),
+	  .words = revert_delays, .fallback = "10", .only = VPWS | VPLS },
 	{ KEY("flood-rate", flood_rate), NUMBER(1, L2VPN_MAX_RATE),
 	  .only = VPLS | IPLS },
 	{ KEY("mac-limit", mac_limit), NUMBER(1, 16777216), .fallback = "8192",
@@ -354,6 +392,8 @@ static const struct key config_keys[] = {
 	{ KEY("core", core), .record = &core_record },
 	{ KEY("ldp", ldp), .record = &ldp_record },
 	{ KEY("bgp", bgp), .record = &bgp_record },
+	{ KEY("graceful-restart", restart), .record = &restart_record },
+	{ KEY("metrics", metrics), .record = &metrics_record },
 	{ KEY("services", services), .record = &service_record, .list = true },
 	{},
 };

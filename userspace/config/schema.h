@@ -61,9 +61,9 @@ struct array {
 };
 
 extern const struct value_type number_type, bool_type, text_type, secret_type,
-	ifname_type, address_type, router_id_type, prefix_type, aii_type,
-	agi_type, vpn_id_type, mac_type, range_type, distinguisher_type,
-	target_type;
+	ifname_type, address_type, listen_type, router_id_type, prefix_type,
+	aii_type, agi_type, vpn_id_type, mac_type, range_type,
+	distinguisher_type, target_type;
 extern const struct record_type config_record, service_record;
 
 static inline size_t key_item_size(const struct key *key)

@@ -203,6 +203,19 @@ const struct value_type address_type = {
 	.format = format_address,
 };
 
+static bool parse_listen(struct obstack *memory, const struct key *key,
+			 const char *text, void *value, struct text *want)
+{
+	*want = textf("an IPv4 or IPv6 address");
+	return addr_parse(value, text);
+}
+
+const struct value_type listen_type = {
+	.size = sizeof(struct addr),
+	.parse = parse_listen,
+	.format = format_address,
+};
+
 const struct value_type router_id_type = {
 	.size = sizeof(struct addr),
 	.parse = parse_router_id,

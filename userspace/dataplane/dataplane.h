@@ -71,21 +71,26 @@ struct dataplane_user {
 			const struct sighting *seen);
 	void (*macs_lost)(struct dataplane_user *user, int ifindex,
 			  const struct mac *macs, size_t count);
+	/* Likewise, from dataplane_poll_channels(). */
+	void (*channel)(struct dataplane_user *user, uint32_t pw,
+			struct cursor packet);
 };
 
-#define DATAPLANE_FDS 3
+#define DATAPLANE_FDS 4
 
 /* Logs why if it returns NULL. Without @module it only watches links. */
 struct dataplane *dataplane_open(bool module);
 void dataplane_close(struct dataplane *dp);
 /* For a child process that has closed the descriptors, and only makes requests. */
 int dataplane_reopen(struct dataplane *dp);
-/* When one of these is readable, call the two functions below. */
+/* When one of these is readable, call the three functions below. */
 void dataplane_fds(const struct dataplane *dp, int fds[DATAPLANE_FDS]);
 /* The first call lists all links. A request's effects are seen by the next. */
 void dataplane_poll(struct dataplane *dp, struct dataplane_user *user);
 /* Reads some of the news about customers' stations. There may be more. */
 void dataplane_poll_stations(struct dataplane *dp, struct dataplane_user *user);
+/* Likewise, of what the peers send on associated channels. */
+void dataplane_poll_channels(struct dataplane *dp, struct dataplane_user *user);
 const char *dataplane_error(const struct dataplane *dp);
 
 /* Links. A new one is owned, up, and silent: it has no IPv6 address. */
@@ -149,6 +154,16 @@ struct paths {
 	struct path path[L2VPN_MAX_HOPS];
 };
 
+/* What the kernel keeps for the next run. Its layout is released. */
+struct cookie {
+	uint8_t format;
+	uint8_t digest[10];
+	/* These two are no part of its name. */
+	uint8_t control_word; /* as it was agreed */
+	uint32_t number; /* what a U-PE calls it, or 1 + the far VE ID */
+};
+_Static_assert(sizeof(struct cookie) == L2VPN_COOKIE_LEN, "");
+
 /* Always zeroed before it is filled in, so that two can be compared. */
 struct pw_spec {
 	uint32_t id, tunnel;
@@ -156,7 +171,9 @@ struct pw_spec {
 	int ifindex;
 	uint32_t local_label, remote_label; /* or LABEL_NONE */
 	uint32_t tag; /* or PW_TAG_NONE */
+	struct cookie cookie;
 	uint8_t ttl, traffic_class;
+	bool leased, channel;
 	bool enabled, spoke, ip, control_word, sequencing, flow_label_tx,
 		flow_label_rx;
 };
@@ -167,6 +184,24 @@ struct pw_counters {
 
 typedef void drop_counter_fn(void *ctx, const char *name, uint64_t count);
 
+/* Of a pseudowire or a splice it tells the IDs, the labels, the cookie and whether
+ * it is enabled. None of these may make a request.
+ */
+struct inventory {
+	void (*core)(struct inventory *inventory, int ifindex);
+	void (*tunnel)(struct inventory *inventory,
+		       const struct tunnel_spec *spec);
+	void (*pw)(struct inventory *inventory, const struct pw_spec *spec);
+	void (*transit)(struct inventory *inventory, uint32_t label,
+			const struct hops *hops);
+};
+
+void dataplane_list(struct dataplane *dp, struct inventory *inventory);
+/* What is leased goes after so long, unless this is called again. */
+int dataplane_set_lease(struct dataplane *dp, uint32_t seconds);
+/* @packet starts with the header of the associated channel. */
+int dataplane_send_on_channel(struct dataplane *dp, uint32_t pw,
+			      const struct buf *packet);
 bool dataplane_has_module(const struct dataplane *dp);
 /* Deletes the module's objects and entries, and our routes in mpls_router. */
 void dataplane_flush(struct dataplane *dp);
@@ -200,7 +235,7 @@ struct lan_spec {
 };
 
 struct lan_counters {
-	uint32_t learned;
+	uint32_t learned, local_label;
 	uint64_t rx_packets, rx_bytes;
 };
 
@@ -232,8 +267,8 @@ struct ce_message {
 	bool answer;
 };
 
-typedef void mac_entry_fn(void *ctx, const struct mac_key *key, bool is_static,
-			  uint32_t age);
+typedef void mac_entry_fn(void *ctx, const struct mac_spec *spec,
+			  bool is_static, uint32_t age);
 
 int dataplane_set_lan(struct dataplane *dp, const struct lan_spec *spec);
 int dataplane_get_lan(struct dataplane *dp, int ifindex,

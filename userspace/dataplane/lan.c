@@ -52,6 +52,7 @@ static int take_lan(const struct nlmsghdr *nlh, void *data)
 
 	nl_parse(nlh, GENL_HDRLEN, tb, ARRAY_SIZE(tb));
 	counters->learned = nl_u32(tb[L2VPN_A_LAN_LEARNED]);
+	counters->local_label = nl_u32(tb[L2VPN_A_LAN_LOCAL_LABEL]);
 	counters->rx_packets = nl_u64(tb[L2VPN_A_LAN_RX_PACKETS]);
 	counters->rx_bytes = nl_u64(tb[L2VPN_A_LAN_RX_BYTES]);
 	return MNL_CB_OK;
@@ -102,19 +103,32 @@ struct mac_query {
 	void *ctx;
 };
 
+static int take_address(const struct nlattr *attr, void *data)
+{
+	struct mac_spec *spec = data;
+
+	if (mnl_attr_get_type(attr) == L2VPN_A_MAC_ADDRESS &&
+	    spec->count < L2VPN_MAX_CE_ADDRESSES)
+		((struct addr *)spec->addresses)[spec->count++] = nl_addr(attr);
+	return MNL_CB_OK;
+}
+
 static int take_entry(const struct nlmsghdr *nlh, void *data)
 {
 	const struct nlattr *tb[L2VPN_A_MAC_MAX + 1] = {};
+	struct addr addresses[L2VPN_MAX_CE_ADDRESSES];
+	struct mac_spec spec = { .addresses = addresses };
 	const struct mac_query *query = data;
 
 	nl_parse(nlh, GENL_HDRLEN, tb, ARRAY_SIZE(tb));
-	query->fn(query->ctx,
-		  &(struct mac_key){
-			  .mac = take_mac(tb[L2VPN_A_MAC_MAC]),
-			  .port = (int)nl_u32(tb[L2VPN_A_MAC_PORT]),
-			  .pw = nl_u32(tb[L2VPN_A_MAC_PW_ID]),
-		  },
-		  tb[L2VPN_A_MAC_STATIC], nl_u32(tb[L2VPN_A_MAC_AGE]));
+	spec.key.mac = take_mac(tb[L2VPN_A_MAC_MAC]);
+	spec.key.port = (int)nl_u32(tb[L2VPN_A_MAC_PORT]);
+	spec.key.pw = nl_u32(tb[L2VPN_A_MAC_PW_ID]);
+	spec.label = nl_u32(tb[L2VPN_A_MAC_LABEL]);
+	spec.binding = tb[L2VPN_A_MAC_BINDING];
+	mnl_attr_parse(nlh, GENL_HDRLEN, take_address, &spec);
+	query->fn(query->ctx, &spec, tb[L2VPN_A_MAC_STATIC],
+		  nl_u32(tb[L2VPN_A_MAC_AGE]));
 	return MNL_CB_OK;
 }
 

@@ -99,13 +99,13 @@ static int set_or_create(struct dataplane *dp, uint8_t new)
 
 struct family {
 	uint16_t id;
-	uint32_t groups[2]; /* the first two */
+	uint32_t groups[3]; /* the first three */
 };
 
 static int take_family(const struct nlmsghdr *nlh, void *data)
 {
 	const struct nlattr *tb[CTRL_ATTR_MAX + 1] = {};
-	const struct nlattr *groups[3] = {};
+	const struct nlattr *groups[4] = {};
 	struct family *family = data;
 
 	nl_parse(nlh, GENL_HDRLEN, tb, ARRAY_SIZE(tb));
@@ -136,6 +136,10 @@ static uint16_t subscribe(struct dataplane *dp, const char *name)
 	if (family.groups[1])
 		mnl_socket_setsockopt(dp->station_events,
 				      NETLINK_ADD_MEMBERSHIP, &family.groups[1],
+				      sizeof(uint32_t));
+	if (family.groups[2])
+		mnl_socket_setsockopt(dp->channel_events,
+				      NETLINK_ADD_MEMBERSHIP, &family.groups[2],
 				      sizeof(uint32_t));
 	return family.id;
 }
@@ -325,7 +329,41 @@ int dataplane_set_pw(struct dataplane *dp, const struct pw_spec *spec,
 	nl_put_flag(nlh, L2VPN_A_PW_SEQUENCING, spec->sequencing);
 	nl_put_flag(nlh, L2VPN_A_PW_FLOW_LABEL_TX, spec->flow_label_tx);
 	nl_put_flag(nlh, L2VPN_A_PW_FLOW_LABEL_RX, spec->flow_label_rx);
+	nl_put_flag(nlh, L2VPN_A_PW_CHANNEL, spec->channel);
+	nl_put_flag(nlh, L2VPN_A_PW_LEASED, spec->leased);
+	mnl_attr_put(nlh, L2VPN_A_PW_COOKIE, sizeof(spec->cookie),
+		     &spec->cookie);
 	return set_or_create(dp, L2VPN_CMD_PW_NEW);
+}
+
+int dataplane_set_lease(struct dataplane *dp, uint32_t seconds)
+{
+	mnl_attr_put_u32(module_start(dp, L2VPN_CMD_LEASE_SET, 0),
+			 L2VPN_A_LEASE_SECONDS, seconds);
+	return module_request(dp, NULL, NULL);
+}
+
+int dataplane_send_on_channel(struct dataplane *dp, uint32_t pw,
+			      const struct buf *packet)
+{
+	mnl_attr_put(module_start(dp, L2VPN_CMD_CHANNEL_SEND, pw),
+		     L2VPN_A_CHANNEL_DATA, packet->len, packet->data);
+	return module_request(dp, NULL, NULL);
+}
+
+int channel_event(const struct nlmsghdr *nlh, void *data)
+{
+	const struct nlattr *tb[L2VPN_A_CHANNEL_MAX + 1] = {};
+	const struct dataplane *dp = data;
+
+	nl_parse(nlh, GENL_HDRLEN, tb, ARRAY_SIZE(tb));
+	if (nlh->nlmsg_type == dp->family && tb[L2VPN_A_CHANNEL_DATA])
+		dp->user->channel(dp->user, nl_u32(tb[L2VPN_A_CHANNEL_PW_ID]),
+				  cursor_of(mnl_attr_get_payload(
+						    tb[L2VPN_A_CHANNEL_DATA]),
+					    mnl_attr_get_payload_len(
+						    tb[L2VPN_A_CHANNEL_DATA])));
+	return MNL_CB_OK;
 }
 
 static int take_counters(const struct nlmsghdr *nlh, void *data)
@@ -362,6 +400,9 @@ int dataplane_set_splice(struct dataplane *dp, const struct pw_spec *spec)
 	}
 	mnl_attr_put_u8(nlh, L2VPN_A_SPLICE_TTL, spec->ttl);
 	mnl_attr_put_u8(nlh, L2VPN_A_SPLICE_TRAFFIC_CLASS, spec->traffic_class);
+	nl_put_flag(nlh, L2VPN_A_SPLICE_LEASED, spec->leased);
+	mnl_attr_put(nlh, L2VPN_A_SPLICE_COOKIE, sizeof(spec->cookie),
+		     &spec->cookie);
 	return set_or_create(dp, L2VPN_CMD_SPLICE_NEW);
 }
 

@@ -10,6 +10,7 @@
 #define EVENT_QUEUE (8 << 20)
 /* So that a flood from customers leaves time for the sessions. */
 #define STATIONS_PER_TURN 128
+#define CHANNELS_PER_TURN 1024
 
 static const int route_groups[] = {
 	RTNLGRP_LINK,	    RTNLGRP_IPV4_IFADDR, RTNLGRP_IPV6_IFADDR,
@@ -49,8 +50,9 @@ struct dataplane *dataplane_open(bool module)
 	dp->generic = open_socket(NETLINK_GENERIC, false);
 	dp->generic_events = open_socket(NETLINK_GENERIC, true);
 	dp->station_events = open_socket(NETLINK_GENERIC, true);
-	ok = dp->route && dp->route_events && dp->generic &&
-	     dp->generic_events && dp->station_events;
+	dp->channel_events = open_socket(NETLINK_GENERIC, true);
+	ok = dp->channel_events && dp->route && dp->route_events &&
+	     dp->generic && dp->generic_events && dp->station_events;
 
 	for (size_t i = 0; ok && i < ARRAY_SIZE(route_groups); i++) {
 		int group = route_groups[i];
@@ -76,9 +78,10 @@ int dataplane_reopen(struct dataplane *dp)
 
 void dataplane_close(struct dataplane *dp)
 {
-	struct mnl_socket *sockets[] = { dp->route, dp->route_events,
-					 dp->generic, dp->generic_events,
-					 dp->station_events };
+	struct mnl_socket *sockets[] = {
+		dp->route,	    dp->route_events,	dp->generic,
+		dp->generic_events, dp->station_events, dp->channel_events
+	};
 
 	for (size_t i = 0; i < ARRAY_SIZE(sockets); i++)
 		if (sockets[i])
@@ -91,6 +94,7 @@ void dataplane_fds(const struct dataplane *dp, int fds[DATAPLANE_FDS])
 	fds[0] = mnl_socket_get_fd(dp->route_events);
 	fds[1] = mnl_socket_get_fd(dp->generic_events);
 	fds[2] = mnl_socket_get_fd(dp->station_events);
+	fds[3] = mnl_socket_get_fd(dp->channel_events);
 }
 
 static int rtnetlink_event(const struct nlmsghdr *nlh, void *data)
@@ -135,6 +139,8 @@ void dataplane_poll(struct dataplane *dp, struct dataplane_user *user)
 
 	dp->user = user;
 	if (!drain(dp, dp->generic_events, module_event, SIZE_MAX)) {
+		log_warning(
+			"news of the module was lost; programming it afresh");
 		module_find(dp);
 		user->module(user);
 	}
@@ -159,4 +165,10 @@ void dataplane_poll_stations(struct dataplane *dp, struct dataplane_user *user)
 {
 	dp->user = user;
 	drain(dp, dp->station_events, station_event, STATIONS_PER_TURN);
+}
+
+void dataplane_poll_channels(struct dataplane *dp, struct dataplane_user *user)
+{
+	dp->user = user;
+	drain(dp, dp->channel_events, channel_event, CHANNELS_PER_TURN);
 }

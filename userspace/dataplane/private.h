@@ -13,8 +13,8 @@ struct dataplane {
 	/* Events have sockets of their own, so that none is taken for a reply. */
 	struct mnl_socket *route, *route_events;
 	struct mnl_socket *generic, *generic_events;
-	/* Customers can fill this one, so its overruns mean nothing. */
-	struct mnl_socket *station_events;
+	/* Customers and peers can fill these, so their overruns mean nothing. */
+	struct mnl_socket *station_events, *channel_events;
 	struct dataplane_user *user; /* during dataplane_poll() */
 	bool wants_module, listed;
 	uint16_t family; /* the module's, or 0 without it */
@@ -56,12 +56,14 @@ void links_list_lans(struct dataplane *dp, struct buf *lans);
 
 /* route.c */
 void route_event(const struct nlmsghdr *nlh, struct dataplane *dp);
+void transit_list(struct dataplane *dp, struct inventory *inventory);
 void transit_flush(struct dataplane *dp);
 
 /* module.c */
 int module_watch(struct dataplane *dp);
 void module_find(struct dataplane *dp);
 int module_event(const struct nlmsghdr *nlh, void *data);
+int channel_event(const struct nlmsghdr *nlh, void *data);
 /* A request about the object with @key, or with 0 about none. */
 struct nlmsghdr *module_start(struct dataplane *dp, uint8_t cmd, uint32_t key);
 int module_request(struct dataplane *dp, mnl_cb_t callback, void *data);

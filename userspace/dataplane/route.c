@@ -46,6 +46,11 @@ static struct addr parse_via(const struct nlattr *attr)
 	return addr_from_bytes(via->rtvia_family, via->rtvia_addr);
 }
 
+static uint32_t label_in(const struct nlattr *attr)
+{
+	return ntohl(nl_u32(attr)) >> MPLS_LS_LABEL_SHIFT;
+}
+
 static void add_hop(struct route_query *query, int ifindex, unsigned int flags,
 		    const struct nlattr *const *tb)
 {
@@ -56,7 +61,8 @@ static void add_hop(struct route_query *query, int ifindex, unsigned int flags,
 		return;
 	query->hops->count++;
 	hop->ifindex = ifindex;
-	hop->label = LABEL_NONE;
+	hop->label = tb[RTA_NEWDST] ? label_in(tb[RTA_NEWDST]) :
+				      LABEL_IMPLICIT_NULL;
 	hop->gateway = *query->dest;
 	if (tb[RTA_GATEWAY])
 		hop->gateway = nl_addr(tb[RTA_GATEWAY]);
@@ -79,6 +85,15 @@ static void add_multipath(struct route_query *query, const struct nlattr *attr)
 	}
 }
 
+static void add_hops(struct route_query *query, const struct rtmsg *rtm,
+		     const struct nlattr *const *tb)
+{
+	if (tb[RTA_MULTIPATH])
+		add_multipath(query, tb[RTA_MULTIPATH]);
+	else if (tb[RTA_OIF])
+		add_hop(query, (int)nl_u32(tb[RTA_OIF]), rtm->rtm_flags, tb);
+}
+
 static int take_route(const struct nlmsghdr *nlh, void *data)
 {
 	const struct rtmsg *rtm = mnl_nlmsg_get_payload(nlh);
@@ -89,10 +104,7 @@ static int take_route(const struct nlmsghdr *nlh, void *data)
 		return MNL_CB_OK;
 	query->exact = rtm->rtm_dst_len == prefix_of_host(query->dest).len;
 	nl_parse(nlh, sizeof(*rtm), tb, ARRAY_SIZE(tb));
-	if (tb[RTA_MULTIPATH])
-		add_multipath(query, tb[RTA_MULTIPATH]);
-	else if (tb[RTA_OIF])
-		add_hop(query, (int)nl_u32(tb[RTA_OIF]), rtm->rtm_flags, tb);
+	add_hops(query, rtm, tb);
 	return MNL_CB_OK;
 }
 
@@ -169,22 +181,26 @@ int dataplane_set_transit(struct dataplane *dp, uint32_t label,
 	return nl_request(dp, dp->route, NULL, NULL);
 }
 
-static int collect_label(const struct nlmsghdr *nlh, void *labels)
+static int take_transit(const struct nlmsghdr *nlh, void *data)
 {
 	const struct rtmsg *rtm = mnl_nlmsg_get_payload(nlh);
-	const struct nlattr *tb[RTA_DST + 1] = {};
+	const struct nlattr *tb[RTA_MAX + 1] = {};
+	struct inventory *inventory = data;
+	struct addr none = {};
+	struct hops hops;
 
+	if (rtm->rtm_family != AF_MPLS || rtm->rtm_protocol != ROUTE_PROTOCOL)
+		return MNL_CB_OK;
+	memset(&hops, 0, sizeof(hops));
 	nl_parse(nlh, sizeof(*rtm), tb, ARRAY_SIZE(tb));
-	if (rtm->rtm_family == AF_MPLS && rtm->rtm_protocol == ROUTE_PROTOCOL)
-		buf_u32(labels,
-			ntohl(nl_u32(tb[RTA_DST])) >> MPLS_LS_LABEL_SHIFT);
+	add_hops(&(struct route_query){ .dest = &none, .hops = &hops }, rtm,
+		 tb);
+	inventory->transit(inventory, label_in(tb[RTA_DST]), &hops);
 	return MNL_CB_OK;
 }
 
-void transit_flush(struct dataplane *dp)
+void transit_list(struct dataplane *dp, struct inventory *inventory)
 {
-	static const struct hops none;
-	struct buf labels = {};
 	struct rtmsg *rtm;
 
 	/* Without mpls_router the dump would list every other family instead. */
@@ -193,10 +209,31 @@ void transit_flush(struct dataplane *dp)
 	rtm = mnl_nlmsg_get_payload(
 		nl_start(dp, RTM_GETROUTE, NLM_F_DUMP, sizeof(*rtm)));
 	rtm->rtm_family = AF_MPLS;
-	nl_request(dp, dp->route, collect_label, &labels);
-	for (struct cursor c = cursor_of(labels.data, labels.len); c.left;)
+	nl_request(dp, dp->route, take_transit, inventory);
+}
+
+struct label_list {
+	struct inventory inventory;
+	struct buf labels;
+};
+
+static void collect_label(struct inventory *inventory, uint32_t label,
+			  const struct hops *hops)
+{
+	buf_u32(&container_of(inventory, struct label_list, inventory)->labels,
+		label);
+}
+
+void transit_flush(struct dataplane *dp)
+{
+	struct label_list list = { .inventory.transit = collect_label };
+	static const struct hops none;
+
+	transit_list(dp, &list.inventory);
+	for (struct cursor c = cursor_of(list.labels.data, list.labels.len);
+	     c.left;)
 		dataplane_set_transit(dp, cursor_u32(&c), &none);
-	buf_free(&labels);
+	buf_free(&list.labels);
 }
 
 /* Makes the sysctl net.mpls.@name at least @value. */

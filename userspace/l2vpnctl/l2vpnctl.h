@@ -14,7 +14,18 @@ enum exit_status {
 	EXIT_REFUSED, /* a bad file, a failed change, an unknown service */
 	EXIT_USAGE,
 	EXIT_NO_DAEMON,
+	EXIT_FAULT, /* that ping or explain has found */
 };
+
+static inline const char *string_at(const json_t *object, const char *key)
+{
+	return json_string_value(json_object_get(object, key));
+}
+
+static inline long long number_at(const json_t *object, const char *key)
+{
+	return json_integer_value(json_object_get(object, key));
+}
 
 /* client.c. These say what went wrong before they return NULL. */
 FILE *client_send(const char *socket_path, json_t *request,
@@ -40,6 +51,12 @@ void print_fields(const json_t *object);
 typedef void printer_fn(const json_t *result, bool detailed);
 printer_fn print_summary, print_services, print_pws, print_macs, print_cleared,
 	print_ldp, print_bgp, print_config, print_plan, print_confirmed,
-	print_event;
+	print_event, print_pings, print_explanation, print_topology;
+
+/* topology.c */
+void print_dot(const json_t *rows);
+
+/* schema.c */
+json_t *config_schema(void);
 
 #endif

@@ -12,8 +12,8 @@ struct invocation {
 	const struct command *command;
 	const char *argument;
 	const char *socket_path;
-	bool json, dry_run;
-	uint32_t confirm;
+	bool json, dry_run, dot;
+	uint32_t confirm, count;
 };
 
 struct command {
@@ -64,6 +64,20 @@ static enum exit_status stream_events(const struct invocation *call,
 	return EXIT_NO_DAEMON;
 }
 
+static bool shows_fault(const struct invocation *call, const json_t *rows)
+{
+	size_t index;
+	json_t *row;
+
+	json_array_foreach(rows, index, row)
+		if ((call->command->print == print_pings &&
+		     !number_at(row, "received")) ||
+		    (call->command->print == print_explanation &&
+		     string_at(row, "reason")))
+			return true;
+	return false;
+}
+
 /* Takes @request, and adds the command to it. */
 static enum exit_status exchange(const struct invocation *call, json_t *request,
 				 const struct buf *payload)
@@ -90,8 +104,12 @@ static enum exit_status exchange(const struct invocation *call, json_t *request,
 		status = stream_events(call, stream);
 	else if (call->json)
 		print_json(result, JSON_INDENT(2));
+	else if (call->dot)
+		print_dot(result);
 	else
 		call->command->print(result, call->argument);
+	if (shows_fault(call, result))
+		status = EXIT_FAULT;
 	json_decref(reply);
 	fclose(stream);
 	return status;
@@ -104,7 +122,19 @@ static enum exit_status ask(const struct invocation *call)
 	if (call->argument)
 		json_object_set_new(request, "service",
 				    json_string(textf("%s", call->argument).s));
+	if (call->count)
+		json_object_set_new(request, "count",
+				    json_integer(call->count));
 	return exchange(call, request, &(struct buf){});
+}
+
+static enum exit_status schema(const struct invocation *call)
+{
+	json_t *all = config_schema();
+
+	print_json(all, JSON_INDENT(1));
+	json_decref(all);
+	return EXIT_OK;
 }
 
 static enum exit_status check(const struct invocation *call)
@@ -169,12 +199,20 @@ static const struct command commands[] = {
 	{ "show bgp", "[SERVICE]",
 	  "BGP neighbors, routes, and why any is not imported", ask,
 	  print_bgp },
+	{ "show topology", "[SERVICE]",
+	  "what each service joins; --dot draws it", ask, print_topology },
 	{ "show config", NULL, "the running configuration, without passwords",
 	  ask, print_config },
+	{ "explain", "SERVICE", "the first thing that is wrong, and its remedy",
+	  ask, print_explanation },
+	{ "ping", "SERVICE", "send echoes through its pseudowires", ask,
+	  print_pings },
 	{ "clear macs", "[SERVICE]",
 	  "forget what LANs have learned or discovered", ask, print_cleared },
 	{ "check", "FILE", "check a configuration; needs no daemon or root",
 	  check, NULL },
+	{ "schema", NULL, "print the configuration's JSON Schema", schema,
+	  NULL },
 	{ "apply", "FILE",
 	  "change to a configuration, touching only what differs", apply,
 	  print_plan },
@@ -197,9 +235,12 @@ static void print_help(void)
 	     "  -j, --json               print JSON\n"
 	     "  -n, --dry-run            apply: only print the plan\n"
 	     "      --confirm SECONDS    apply: revert unless confirmed in time\n"
+	     "  -c, --count N            ping: echoes to each peer (default 3)\n"
+	     "      --dot                show topology: print it for Graphviz\n"
 	     "  -h, --help               show this text\n"
 	     "  -V, --version            show the version\n"
-	     "\nExit status: 0 done, 1 refused or invalid, 2 wrong usage, 3 no daemon.");
+	     "\nExit status: 0 done, 1 refused or invalid, 2 wrong usage, 3 no daemon,\n"
+	     "4 ping or explain found a fault.");
 }
 
 static PRINTF(1, 2) enum exit_status misuse(const char *fmt, ...)
@@ -236,7 +277,7 @@ static enum exit_status dispatch(struct invocation *call, int count,
 	}
 	if (!strcmp(name.s, "show"))
 		return misuse(
-			"show what? There are services, pw, macs, ldp and config");
+			"show what? There are services, pw, macs, ldp, bgp, topology and config");
 	if (!strcmp(name.s, "clear"))
 		return misuse("clear what? There are macs");
 	if (!call->command)
@@ -252,6 +293,11 @@ static enum exit_status dispatch(struct invocation *call, int count,
 		return misuse("'%s' needs a %s", name.s, argument);
 	if ((call->dry_run || call->confirm) && call->command->run != apply)
 		return misuse("--dry-run and --confirm go with 'apply'");
+	if (call->count && call->command->print != print_pings)
+		return misuse("--count goes with 'ping'");
+	if (call->dot && (call->json || call->command->print != print_topology))
+		return misuse(
+			"--dot goes with 'show topology', and not with --json");
 	call->argument = count > used ? words[used] : NULL;
 	return call->command->run(call);
 }
@@ -262,7 +308,9 @@ int main(int argc, char **argv)
 		{ "socket", required_argument, NULL, 's' },
 		{ "json", no_argument, NULL, 'j' },
 		{ "dry-run", no_argument, NULL, 'n' },
-		{ "confirm", required_argument, NULL, 'c' },
+		{ "confirm", required_argument, NULL, 'C' },
+		{ "count", required_argument, NULL, 'c' },
+		{ "dot", no_argument, NULL, 'd' },
 		{ "help", no_argument, NULL, 'h' },
 		{ "version", no_argument, NULL, 'V' },
 		{},
@@ -271,7 +319,7 @@ int main(int argc, char **argv)
 	enum exit_status status;
 	int option;
 
-	while ((option = getopt_long(argc, argv, "s:jnhV", options, NULL)) !=
+	while ((option = getopt_long(argc, argv, "s:jnc:hV", options, NULL)) !=
 	       -1) {
 		switch (option) {
 		case 's':
@@ -283,7 +331,16 @@ int main(int argc, char **argv)
 		case 'n':
 			call.dry_run = true;
 			break;
+		case 'd':
+			call.dot = true;
+			break;
 		case 'c':
+			if (!parse_u32(optarg, &call.count) || !call.count ||
+			    call.count > CONTROL_PINGS_MAX)
+				return misuse("--count takes 1 to %d",
+					      CONTROL_PINGS_MAX);
+			break;
+		case 'C':
 			if (!parse_u32(optarg, &call.confirm) ||
 			    !call.confirm || call.confirm > CONTROL_CONFIRM_MAX)
 				return misuse("--confirm takes 1 to %d seconds",

@@ -3,16 +3,6 @@
 
 #include "l2vpnctl/l2vpnctl.h"
 
-static const char *string_at(const json_t *object, const char *key)
-{
-	return json_string_value(json_object_get(object, key));
-}
-
-static long long number_at(const json_t *object, const char *key)
-{
-	return json_integer_value(json_object_get(object, key));
-}
-
 static void format_reason(const json_t *row, const char *key, struct buf *cell)
 {
 	format_value(json_object_get(row, key), cell);
@@ -292,11 +282,14 @@ void print_summary(const json_t *result, bool detailed)
 	printf("pseudowires  %lld of %lld up\n", number_at(result, "pws_up"),
 	       number_at(result, "pws"));
 	json_array_foreach(down, index, pw)
-		printf("  %s is down: %s: %s\n", string_at(pw, "service"),
-		       string_at(pw, "reason"), string_at(pw, "detail"));
+		printf("  %s is %s: %s: %s\n", string_at(pw, "service"),
+		       string_at(pw, "state"), string_at(pw, "reason"),
+		       string_at(pw, "detail"));
 	if (more)
 		printf("  and %lld more; see 'l2vpnctl show pw'\n", more);
 	print_counters("drops        ", json_object_get(result, "drops"));
+	if (json_is_true(json_object_get(result, "recovering")))
+		puts("recovering   the peers have yet to confirm what the last run left");
 	if (json_is_true(json_object_get(result, "unconfirmed")))
 		puts("warning: the last change will be reverted without 'l2vpnctl confirm'");
 	print_warnings(result);
@@ -349,4 +342,83 @@ void print_event(const json_t *event, bool detailed)
 	if (string_at(event, "detail"))
 		printf(": %s", string_at(event, "detail"));
 	putchar('\n');
+}
+
+static void format_milliseconds(const json_t *row, const char *key,
+				struct buf *cell)
+{
+	if (json_is_integer(json_object_get(row, key)))
+		buf_printf(cell, "%.3f", (double)number_at(row, key) / 1000);
+	else
+		buf_u8(cell, '-');
+}
+
+void print_pings(const json_t *rows, bool detailed)
+{
+	static const struct column columns[] = {
+		{ "PEER", "peer", NULL },
+		{ "METHOD", "method", NULL },
+		{ "SENT", "sent", NULL },
+		{ "RECEIVED", "received", NULL },
+		{ "MIN MS", "min_us", format_milliseconds },
+		{ "MEAN MS", "mean_us", format_milliseconds },
+		{ "MAX MS", "max_us", format_milliseconds },
+		{ "PROBLEM", "problem", NULL },
+		{},
+	};
+
+	print_table(columns, rows);
+}
+
+void print_explanation(const json_t *rows, bool detailed)
+{
+	json_t *row, *step;
+	size_t index, at;
+
+	json_array_foreach(rows, index, row) {
+		printf("%s%s%s%s\n", index ? "\n" : "",
+		       string_at(row, "service"),
+		       string_at(row, "peer") ? " to " : "",
+		       string_at(row, "peer") ?: "");
+		json_array_foreach(json_object_get(row, "steps"), at, step)
+			printf("  %-5s  %-9s  %s\n",
+			       json_is_true(json_object_get(step, "ok")) ?
+				       "ok" :
+				       "FAULT",
+			       string_at(step, "step"),
+			       string_at(step, "detail") ?: "");
+		if (string_at(row, "warning"))
+			printf("warning: %s\n", string_at(row, "warning"));
+		if (string_at(row, "reason"))
+			printf("%s: %s\n", string_at(row, "reason"),
+			       string_at(row, "remedy"));
+	}
+}
+
+static void format_peers(const json_t *row, const char *key, struct buf *cell)
+{
+	size_t index;
+	json_t *pw;
+
+	json_array_foreach(json_object_get(row, key), index, pw) {
+		buf_printf(cell, "%s%s", index ? "," : "",
+			   string_at(pw, "peer") ?: "none");
+		if (string_at(pw, "reason"))
+			buf_printf(cell, "(%s)", string_at(pw, "state"));
+	}
+	if (!cell->len)
+		buf_u8(cell, '-');
+}
+
+void print_topology(const json_t *rows, bool detailed)
+{
+	static const struct column columns[] = {
+		{ "SERVICE", "name", NULL },
+		{ "TYPE", "type", NULL },
+		{ "ATTACHMENTS", "attachments", NULL },
+		{ "PEERS", "pws", format_peers },
+		{},
+	};
+
+	print_table(columns, rows);
 }

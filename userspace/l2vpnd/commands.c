@@ -9,7 +9,7 @@
 
 struct command {
 	const char *name;
-	/* One of these three gives the result. */
+	/* One of these three gives the result, unless it comes later. */
 	json_t *(*run)(struct daemon *daemon, struct request *request);
 	void (*rows)(struct service *service, struct rows *rows);
 	void (*write)(struct pe *pe, const struct service *service, FILE *out);
@@ -65,6 +65,9 @@ static const struct command commands[] = {
 	{ "apply", .run = reload_apply, .changes = true },
 	{ "confirm", .run = reload_confirm, .changes = true },
 	{ "clear macs", .rows = clear_macs, .changes = true },
+	{ "ping", .changes = true },
+	{ "explain", .rows = view_explanation },
+	{ "show topology", .rows = view_topology },
 	{ "summary", .run = view_summary },
 	{ "show config", .run = show_config },
 	{ "show ldp", .run = view_ldp },

@@ -16,6 +16,7 @@
 
 #define REQUEST_LINE_MAX 65536
 #define CLIENT_TIMEOUT 60
+#define CLIENTS_MAX 128
 
 /* A monitor that falls this far behind is cut off. */
 #define MONITOR_BACKLOG (64 << 20)
@@ -25,6 +26,7 @@ struct control {
 	struct evconnlistener *listener;
 	const char *path;
 	struct list clients, monitors;
+	unsigned int count;
 };
 
 struct client {
@@ -32,10 +34,14 @@ struct client {
 	struct control *control;
 	struct bufferevent *bev;
 	json_t *request; /* once its line is in */
+	struct ping *ping; /* may be NULL */
 };
 
 static void client_free(struct client *client)
 {
+	if (client->ping)
+		ping_free(client->ping);
+	client->control->count--;
 	list_del(&client->link);
 	json_decref(client->request);
 	bufferevent_free(client->bev);
@@ -68,15 +74,36 @@ static void on_ignored(struct bufferevent *bev, void *client)
 	evbuffer_drain(bufferevent_get_input(bev), SIZE_MAX);
 }
 
+static void close_when_sent(struct client *client)
+{
+	bufferevent_disable(client->bev, EV_READ);
+	bufferevent_setcb(client->bev, NULL, on_sent, on_event, client);
+}
+
+/* It hears more later, however long that takes. */
+static void keep_open(struct client *client)
+{
+	bufferevent_set_timeouts(client->bev, NULL, NULL);
+	bufferevent_setcb(client->bev, on_ignored, NULL, on_event, client);
+}
+
+void client_finish(struct client *client, json_t *result)
+{
+	json_t *reply = json_pack("{s:o}", "result", result);
+
+	send_line(client, reply);
+	json_decref(reply);
+	close_when_sent(client);
+}
+
 static void start_monitor(struct client *client)
 {
 	static const char reply[] = "{\"result\":null}\n";
 
 	bufferevent_write(client->bev, reply, strlen(reply));
-	bufferevent_set_timeouts(client->bev, NULL, NULL);
 	list_del(&client->link);
 	list_add(&client->control->monitors, &client->link);
-	bufferevent_setcb(client->bev, on_ignored, NULL, on_event, client);
+	keep_open(client);
 }
 
 static void answer_here(struct client *client, struct request *request)
@@ -91,8 +118,7 @@ static void answer_here(struct client *client, struct request *request)
 	fclose(out);
 	bufferevent_write(client->bev, text, len);
 	free(text);
-	bufferevent_disable(client->bev, EV_READ);
-	bufferevent_setcb(client->bev, NULL, on_sent, on_event, client);
+	close_when_sent(client);
 }
 
 static void answer(struct client *client, struct cursor payload)
@@ -119,7 +145,12 @@ static void answer(struct client *client, struct cursor payload)
 				   "too many long answers are under way" :
 				   strerror(-err));
 	}
-	answer_here(client, &request);
+	if (!request.error.len && command && !strcmp(command, "ping"))
+		client->ping = ping_start(daemon, client, &request);
+	if (client->ping)
+		keep_open(client);
+	else
+		answer_here(client, &request);
 	buf_free(&request.error);
 }
 
@@ -151,9 +182,16 @@ static void on_client(struct evconnlistener *listener, evutil_socket_t fd,
 		      struct sockaddr *sa, int len, void *data)
 {
 	struct timeval timeout = { .tv_sec = CLIENT_TIMEOUT };
-	struct client *client = xzalloc(sizeof(*client));
+	struct control *control = data;
+	struct client *client;
 
-	client->control = data;
+	if (control->count == CLIENTS_MAX) {
+		close(fd);
+		return;
+	}
+	control->count++;
+	client = xzalloc(sizeof(*client));
+	client->control = control;
 	client->bev = bufferevent_socket_new(client->control->daemon->base, fd,
 					     BEV_OPT_CLOSE_ON_FREE);
 	if (!client->bev)
@@ -232,7 +270,7 @@ struct control *control_open(struct daemon *daemon, const char *path)
 		return NULL;
 	}
 	if (!strcmp(path, CONTROL_SOCKET))
-		mkdir(CONTROL_DIRECTORY, 0755);
+		mkdir(CONTROL_DIRECTORY, 0700);
 	if (!clear_path(&sa))
 		return NULL;
 

@@ -30,9 +30,18 @@ struct daemon {
 	struct ldp_sockets ldp_sockets;
 	struct bgp_listener bgp_listeners[N_FAMILIES];
 	struct control *control;
+	struct metrics *metrics; /* NULL while they are off */
+	struct list pings;
+	uint16_t last_ping;
 	unsigned int reports; /* child processes that are not reaped */
 	bool stopping;
+	bool restarting; /* so it stops without withdrawing anything */
 };
+
+/* process.c. The first two log why if they fail. */
+bool process_drop_capabilities(bool kernel);
+bool process_become(const char *user, const char *socket_path, bool kernel);
+void process_notify(const char *state);
 
 /* network.c: the sockets of all protocols. */
 void network_init(struct daemon *daemon);
@@ -48,6 +57,9 @@ bool control_has_monitors(const struct control *control);
 /* Sends @fields, which it takes, to the monitors as an event of @kind. */
 void control_broadcast(struct control *control, const char *kind,
 		       json_t *fields);
+struct client;
+/* Answers with @result, which it takes, after its ping. */
+void client_finish(struct client *client, json_t *result);
 
 /* report.c */
 #define REPORTS_MAX 4
@@ -87,13 +99,31 @@ bool command_prepare(struct daemon *daemon, struct request *request);
 report_fn command_answer;
 void command_refuse(struct buf *error, FILE *out);
 
+/* ping.c. The client owns it. On failure it fills the request's error. */
+struct ping *ping_start(struct daemon *daemon, struct client *client,
+			struct request *request);
+void ping_free(struct ping *ping);
+void ping_on_reply(struct pe_user *user, const struct pseudowire *pw,
+		   const struct channel_packet *reply);
+void ping_send_reply(struct pe_user *user, const struct addr *source,
+		     const struct addr *dest, uint16_t port,
+		     const struct buf *reply);
+
+/* metrics.c and exposition.c */
+#define EXPOSITION_END "# EOF\n"
+
+struct text metrics_configure(struct daemon *daemon,
+			      const struct metrics_config *config);
+void metrics_close(struct daemon *daemon);
+report_fn exposition_write;
+
 /* reload.c. On failure these two return NULL and fill the request's error. */
 json_t *reload_apply(struct daemon *daemon, struct request *request);
 json_t *reload_confirm(struct daemon *daemon, struct request *request);
 void reload_file(struct daemon *daemon);
 void reload_free(struct daemon *daemon);
 
-/* views.c and view_bgp.c: the JSON that scripts rely on. */
+/* views.c, view_bgp.c and explain.c: the JSON that scripts rely on. */
 json_t *view_summary(struct daemon *daemon, struct request *request);
 json_t *view_ldp(struct daemon *daemon, struct request *request);
 /* With @service, only the routes that have a target which it imports. */
@@ -101,6 +131,9 @@ void view_bgp(struct pe *pe, const struct service *service, FILE *out);
 void view_service(struct service *service, struct rows *rows);
 void view_pws(struct service *service, struct rows *rows);
 void view_macs(struct service *service, struct rows *rows);
+void view_topology(struct service *service, struct rows *rows);
+void view_explanation(struct service *service, struct rows *rows);
+struct pw_counters view_counters(const struct pseudowire *pw);
 json_t *view_alarm_event(const char *service, const char *name,
 			 const char *detail);
 json_t *view_pw_event(const struct pseudowire *pw);

@@ -13,13 +13,15 @@
 #define EXIT_USAGE 2
 
 static const char usage[] =
-	"Usage: l2vpnd -c FILE [-s SOCKET] [--no-kernel]\n"
+	"Usage: l2vpnd -c FILE [-s SOCKET] [-u USER] [--no-kernel]\n"
 	"\n"
 	"Signals the pseudowires in FILE and programs the l2vpn module. It runs in\n"
 	"the foreground and logs to standard error. SIGHUP reads FILE again.\n"
+	"SIGTERM withdraws everything. SIGUSR2 leaves it forwarding, for a restart.\n"
 	"\n"
 	"  -c, --config FILE    the configuration, in YAML\n"
 	"  -s, --socket SOCKET  for l2vpnctl (default " CONTROL_SOCKET ")\n"
+	"  -u, --user USER      run as USER, if it is started by root\n"
 	"      --no-kernel      only signal, and touch no interface or module\n"
 	"  -h, --help           show this text\n"
 	"  -V, --version        show the version\n";
@@ -69,6 +71,8 @@ static void on_signal(evutil_socket_t number, short what, void *data)
 		report_reap(daemon);
 	else
 		daemon->stopping = true;
+	daemon->restarting |= number == SIGUSR2 &&
+			      daemon->config->restart.enabled;
 }
 
 static void on_netlink(evutil_socket_t fd, short what, void *daemon)
@@ -97,7 +101,8 @@ static void serve(struct daemon *daemon, struct event *timer)
 
 static void run(struct daemon *daemon, bool kernel)
 {
-	static const int signals[] = { SIGCHLD, SIGHUP, SIGINT, SIGTERM };
+	static const int signals[] = { SIGCHLD, SIGHUP, SIGINT, SIGTERM,
+				       SIGUSR2 };
 	struct event *events[ARRAY_SIZE(signals) + DATAPLANE_FDS],
 		**event = events;
 	struct event *timer = evtimer_new(daemon->base, on_deadline, NULL);
@@ -113,8 +118,9 @@ static void run(struct daemon *daemon, bool kernel)
 	for (size_t i = 0; i < ARRAY_SIZE(events); i++)
 		event_add(events[i], NULL);
 
-	daemon->from_pe =
-		(struct pe_user){ on_pw_changed, on_session_changed, on_alarm };
+	daemon->from_pe = (struct pe_user){ on_pw_changed, on_session_changed,
+					    on_alarm, ping_on_reply,
+					    ping_send_reply };
 	daemon->pe = pe_new(daemon->dp, kernel, &daemon->ldp_sockets.io,
 			    &daemon->from_pe, monotonic_now);
 	daemon->ldp_sockets.ldp = daemon->pe->ldp;
@@ -126,13 +132,33 @@ static void run(struct daemon *daemon, bool kernel)
 	/* At the start there is nothing to go back to, so failures only show. */
 	pe_configure(daemon->pe, daemon->config);
 
+	process_notify("READY=1");
 	serve(daemon, timer);
+	process_notify("STOPPING=1");
 
-	log_info("l2vpnd stops");
-	pe_free(daemon->pe);
+	log_info("l2vpnd stops%s",
+		 daemon->restarting ? ", and the kernel goes on" : "");
+	if (daemon->restarting)
+		pe_leave(daemon->pe);
+	else
+		pe_free(daemon->pe);
 	for (size_t i = 0; i < ARRAY_SIZE(events); i++)
 		event_free(events[i]);
 	event_free(timer);
+}
+
+/* BFD needs timers that are finer than a tick. */
+static struct event_base *new_base(void)
+{
+	struct event_config *config = event_config_new();
+	struct event_base *base;
+
+	if (!config)
+		return NULL;
+	event_config_set_flag(config, EVENT_BASE_FLAG_PRECISE_TIMER);
+	base = event_base_new_with_config(config);
+	event_config_free(config);
+	return base;
 }
 
 /* The sockets come first: they fail if another daemon runs, and then its
@@ -143,7 +169,7 @@ static int start(struct daemon *daemon, const char *socket_path, bool kernel)
 	int status = EXIT_FAILURE;
 	struct text error;
 
-	daemon->base = event_base_new();
+	daemon->base = new_base();
 	if (!daemon->base)
 		return status;
 	daemon->control = control_open(daemon, socket_path);
@@ -156,11 +182,12 @@ static int start(struct daemon *daemon, const char *socket_path, bool kernel)
 		log_error("%s", error.s);
 	else
 		daemon->dp = dataplane_open(kernel);
-	if (daemon->dp) {
+	if (daemon->dp && process_drop_capabilities(kernel)) {
 		run(daemon, kernel);
-		dataplane_close(daemon->dp);
 		status = EXIT_SUCCESS;
 	}
+	if (daemon->dp)
+		dataplane_close(daemon->dp);
 
 	reload_free(daemon);
 	network_free(daemon);
@@ -175,18 +202,19 @@ int main(int argc, char **argv)
 	static const struct option options[] = {
 		{ "config", required_argument, NULL, 'c' },
 		{ "socket", required_argument, NULL, 's' },
+		{ "user", required_argument, NULL, 'u' },
 		{ "no-kernel", no_argument, NULL, 'n' },
 		{ "help", no_argument, NULL, 'h' },
 		{ "version", no_argument, NULL, 'V' },
 		{},
 	};
-	const char *socket_path = CONTROL_SOCKET;
+	const char *socket_path = CONTROL_SOCKET, *user = NULL;
 	struct config_source source = {};
 	struct daemon daemon = {};
 	bool kernel = true;
 	int option, status;
 
-	while ((option = getopt_long(argc, argv, "c:s:hV", options, NULL)) !=
+	while ((option = getopt_long(argc, argv, "c:s:u:hV", options, NULL)) !=
 	       -1) {
 		switch (option) {
 		case 'c':
@@ -194,6 +222,9 @@ int main(int argc, char **argv)
 			break;
 		case 's':
 			socket_path = optarg;
+			break;
+		case 'u':
+			user = optarg;
 			break;
 		case 'n':
 			kernel = false;
@@ -214,6 +245,9 @@ int main(int argc, char **argv)
 		return EXIT_USAGE;
 	}
 
+	/* First, so that what it cannot read shows now and not at a reload. */
+	if (user && !process_become(user, socket_path, kernel))
+		return EXIT_FAILURE;
 	source.name = daemon.config_path;
 	daemon.config = config_load(&source);
 	fputs(buf_string(&source.errors), stderr);

@@ -47,14 +47,16 @@ struct text network_configure(struct daemon *daemon,
 
 	if (!error.s[0])
 		error = configure_bgp(daemon, &config->bgp, AF_INET);
-	return error.s[0] ? error :
-			    configure_bgp(daemon, &config->bgp, AF_INET6);
+	if (!error.s[0])
+		error = configure_bgp(daemon, &config->bgp, AF_INET6);
+	return error.s[0] ? error : metrics_configure(daemon, &config->metrics);
 }
 
 void network_free(struct daemon *daemon)
 {
 	for (int i = 0; i < N_FAMILIES; i++)
 		listener_close(&daemon->bgp_listeners[i].listener);
+	metrics_close(daemon);
 	ldp_sockets_free(&daemon->ldp_sockets);
 	tcp_free(&daemon->tcp);
 }

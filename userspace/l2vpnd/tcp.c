@@ -10,9 +10,12 @@
 
 /* How long a closed session's last words may take. */
 #define LINGER_SECONDS 2
+/* More than so many are closed at once, so that callers cannot pile them up. */
+#define LINGERING_MAX 256
 
 struct stream {
 	struct list_node link;
+	struct tcp *tcp;
 	struct bufferevent *bev;
 	struct stream_user *user; /* NULL once it is closed */
 	struct event *linger;
@@ -23,8 +26,10 @@ static void conn_free(struct stream *conn)
 {
 	list_del(&conn->link);
 	bufferevent_free(conn->bev);
-	if (conn->linger)
+	if (conn->linger) {
 		event_free(conn->linger);
+		conn->tcp->lingering--;
+	}
 	free(conn);
 }
 
@@ -79,6 +84,7 @@ static struct stream *conn_new(struct tcp *tcp, int fd, int family)
 	struct stream *conn = xzalloc(sizeof(*conn));
 
 	socket_option(fd, IPPROTO_TCP, TCP_NODELAY, 1);
+	conn->tcp = tcp;
 	conn->family = family;
 	conn->bev =
 		bufferevent_socket_new(tcp->base, fd, BEV_OPT_CLOSE_ON_FREE);
@@ -108,8 +114,10 @@ static void conn_send(struct stream *conn, const void *bytes, size_t len)
  */
 static void conn_close(struct stream *conn)
 {
-	struct timeval linger = { .tv_sec = LINGER_SECONDS };
+	struct timeval linger = {};
 
+	if (conn->tcp->lingering++ < LINGERING_MAX)
+		linger.tv_sec = LINGER_SECONDS;
 	conn->user = NULL;
 	conn->linger =
 		evtimer_new(bufferevent_get_base(conn->bev), on_lingered, conn);

@@ -16,6 +16,7 @@ struct tcp {
 	struct stream_io io;
 	struct event_base *base;
 	struct list streams;
+	unsigned int lingering;
 };
 
 struct listener {

@@ -26,6 +26,7 @@ static void add_neighbor(void *rows, const struct bgp_neighbor_info *info)
 	set(row, "detail", text_value(info->detail));
 	set(row, "uptime", number_if(info->established, info->uptime / 1000));
 	set(row, "hold_time", number_if(info->established, info->hold_time));
+	set(row, "restarting", json_boolean(info->restarting));
 	set(row, "client", json_boolean(info->client));
 	set(row, "md5", json_boolean(info->md5));
 	set(row, "families", families);
@@ -148,6 +149,7 @@ static void add_route(void *ctx, const struct bgp_path *path)
 	set(row, "from",
 	    path->session ? addr_value(bgp_path_source(path)) : NULL);
 	set(row, "best", json_boolean(path->best));
+	set(row, "stale", json_boolean(path->stale));
 	add_attributes(row, site);
 	set(row, "reason", text_value(find_reason(view, site)));
 	set(row, "services", view->services);

@@ -4,6 +4,7 @@
 #include "l2vpnd/daemon.h"
 #include "l2vpnd/json.h"
 #include "service/ipls.h"
+#include "service/oam.h"
 #include "service/tunnel.h"
 
 static json_t *ai_value(const struct pw_ai *ai,
@@ -34,7 +35,7 @@ static json_t *drops_of(struct pe *pe, int ifindex)
 
 static void add_state(json_t *row, enum reason reason, const char *detail)
 {
-	set(row, "state", json_string(reason ? "down" : "up"));
+	set(row, "state", json_string(reason_state(reason)));
 	set(row, "reason", text_value(reason_name(reason)));
 	set(row, "detail", text_value(detail));
 }
@@ -70,6 +71,11 @@ static void add_name(json_t *row, const struct pseudowire *pw)
 	set(row, "pw_type", json_string(pw_type_name(name.type)));
 	set(row, "group_id", number(config->group_id));
 	set(row, "spoke", json_boolean(pw_is_spoke(pw)));
+	set(row, "role",
+	    text_value(!pw_peer(pw)	    ? NULL :
+		       pw_peer(pw)->standby ? "standby" :
+		       pw->pair		    ? "primary" :
+					      NULL));
 	set(row, "discovered", json_boolean(pw->key.origin == PW_DISCOVERED));
 	set(row, "spliced_to",
 	    pw->mate ? addr_value(pw_address(pw->mate)) : NULL);
@@ -96,7 +102,10 @@ static void add_agreement(json_t *row, const struct pseudowire *pw)
 	set(row, "local_label",
 	    number_if(pw->protocol && agreed->local_label != LABEL_NONE,
 		      agreed->local_label));
-	set(row, "remote_label", number_if(known, agreed->remote_label));
+	set(row, "remote_label",
+	    pw->inherited ? number(pw->spec.remote_label) :
+			    number_if(known, agreed->remote_label));
+	set(row, "stale", json_boolean(pw->inherited || agreed->restart));
 	set(row, "control_word",
 	    json_boolean(known ? agreed->control_word : wanted));
 	set(row, "control_word_configured", json_boolean(wanted));
@@ -121,6 +130,26 @@ static void add_agreement(json_t *row, const struct pseudowire *pw)
 	set(row, "remote_description", text_value(agreed->remote_description));
 }
 
+static void add_checks(json_t *row, const struct pseudowire *pw)
+{
+	const struct bfd *bfd = pw->liveness ? &pw->liveness->bfd : NULL;
+	uint8_t checks = pw->signal.agreed.checks;
+	json_t *names = json_array();
+
+	if (checks & PW_CHECK_ICMP)
+		json_array_append_new(names, json_string("icmp"));
+	if (checks & PW_CHECK_LSP_PING)
+		json_array_append_new(names, json_string("lsp-ping"));
+	if (checks & PW_CHECK_BFD)
+		json_array_append_new(names, json_string("bfd"));
+	set(row, "vccv", names);
+	set(row, "bfd",
+	    bfd ? json_string(bfd_state_name(bfd->own.state)) : NULL);
+	set(row, "bfd_detection_time",
+	    bfd && bfd->own.state == BFD_UP ? number(bfd_detection_time(bfd)) :
+					      NULL);
+}
+
 static json_t *paths_of(const struct pe *pe, const struct tunnel *tunnel)
 {
 	json_t *rows = json_array();
@@ -141,7 +170,7 @@ static json_t *paths_of(const struct pe *pe, const struct tunnel *tunnel)
 }
 
 /* What a segment sends is what its mate passes on. */
-static struct pw_counters counters_of(const struct pseudowire *pw)
+struct pw_counters view_counters(const struct pseudowire *pw)
 {
 	struct dataplane *dp = pw->service->pe->dp;
 	struct pw_counters own = {}, other = {};
@@ -165,12 +194,13 @@ static json_t *view_pw(const struct pseudowire *pw)
 	bool own_label = service->config->type != SERVICE_IPLS;
 	struct pe *pe = service->pe;
 	json_t *row = view_pw_event(pw);
-	struct pw_counters counters = counters_of(pw);
+	struct pw_counters counters = view_counters(pw);
 
-	set(row, "warning", text_value(pw_mtu_warning(pw).s));
+	set(row, "warning", text_value(pw_warning(pw).s));
 	set(row, "age", number((pe->now() - pw->since) / 1000));
 	add_name(row, pw);
 	add_agreement(row, pw);
+	add_checks(row, pw);
 	set(row, "transport",
 	    json_string(config_transport_name(pw_transport(pw))));
 	set(row, "paths", paths_of(pe, pw->tunnel));
@@ -258,10 +288,9 @@ static void warn_of_exhaustion(const struct service *service, json_t *warnings)
 				count, count == 1 ? " is" : "s are"));
 }
 
-void view_service(struct service *service, struct rows *rows)
+static json_t *service_row(const struct service *service)
 {
-	json_t *row = json_object(), *attachments = json_array(),
-	       *warnings = json_array();
+	json_t *row = json_object(), *attachments = json_array();
 	const struct service_config *config = service->config;
 	struct text detail;
 	enum reason reason = service_verdict(service, &detail);
@@ -275,12 +304,37 @@ void view_service(struct service *service, struct rows *rows)
 	add_state(row, reason, detail.s);
 	set(row, "description", text_value(config->description));
 	set(row, "attachments", attachments);
-	set(row, "mtu", number(config->mtu));
+	return row;
+}
+
+void view_service(struct service *service, struct rows *rows)
+{
+	json_t *row = service_row(service), *warnings = json_array();
+
+	set(row, "mtu", number(service->config->mtu));
 	set(row, "drops", service_drops(service));
 	if (service->lan)
 		add_lan(row, service, warnings);
 	warn_of_exhaustion(service, warnings);
 	set(row, "warnings", warnings);
+	rows_add(rows, row);
+}
+
+static void add_peers(json_t *pws, const struct service *service)
+{
+	list_for_each(struct pseudowire, pw, &service->pws, of_service)
+		json_array_append_new(pws, view_pw_event(pw));
+	list_for_each(struct service, child, &service->children, of_parent)
+		add_peers(pws, child);
+}
+
+void view_topology(struct service *service, struct rows *rows)
+{
+	json_t *row = service_row(service), *pws = json_array();
+
+	add_peers(pws, service);
+	set(row, "router_id", addr_value(&service->pe->config->router_id));
+	set(row, "pws", pws);
 	rows_add(rows, row);
 }
 
@@ -372,6 +426,7 @@ static void add_neighbor(void *ctx, const struct ldp_neighbor_info *info)
 	set(row, "gtsm", json_boolean(info->gtsm));
 	set(row, "dual_stack", json_boolean(info->dual_stack));
 	set(row, "capabilities", capabilities);
+	set(row, "restarting", json_boolean(info->restarting));
 	set(row, "end_of_lib", json_boolean(info->end_of_lib));
 	set(row, "addresses", number(info->addresses));
 	set(row, "prefix_labels", number(info->prefix_labels));
@@ -493,6 +548,7 @@ json_t *view_summary(struct daemon *daemon, struct request *request)
 	set(result, "pws", number(pws.all));
 	set(result, "pws_up", number(pws.up));
 	set(result, "down", down);
+	set(result, "recovering", json_boolean(pe->recovery));
 	set(result, "unconfirmed", json_boolean(daemon->fallback));
 	set(result, "drops", drops_of(pe, 0));
 	set(result, "warnings", warnings_of(pe));

@@ -20,6 +20,10 @@
 /* The longest wait for a confirmation, in seconds. */
 #define CONTROL_CONFIRM_MAX 86400
 
+/* How many echoes "ping" sends to each peer. */
+#define CONTROL_PINGS 3
+#define CONTROL_PINGS_MAX 10000
+
 /* Fails if the path is too long for a socket. */
 static inline bool control_address(struct sockaddr_un *sa, const char *path)
 {

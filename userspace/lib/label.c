@@ -4,6 +4,9 @@
 
 #define TAKEN UINT32_MAX
 
+/* An earlier run may have used, or just given back, this many beyond its last. */
+#define UNKNOWN_BEYOND 1024
+
 struct label_pool {
 	clock_fn *now;
 	uint32_t min, max, next;
@@ -86,11 +89,39 @@ bool label_claim(struct label_pool *pool, uint32_t label)
 	return true;
 }
 
+bool label_claim_block(struct label_pool *pool, uint32_t first, uint32_t count)
+{
+	if (first < LABEL_MIN || first > LABEL_MAX + 1 - count)
+		return false;
+	for (uint32_t i = 0; i < count; i++)
+		if (pool->free_from[first + i] == TAKEN)
+			return false;
+	while (count--)
+		label_claim(pool, first + count);
+	return true;
+}
+
+uint32_t label_prefer(struct label_pool *pool, uint32_t label)
+{
+	return label && label_claim(pool, label) ? label : label_get(pool);
+}
+
+static void rest(struct label_pool *pool, uint32_t label, uint64_t from)
+{
+	pool->free_from[label] = (uint32_t)((from + LABEL_REST) / 1000) + 1;
+}
+
+void label_reserve(struct label_pool *pool, uint32_t label, uint64_t when)
+{
+	rest(pool, label, when);
+	if (label >= pool->min && label + UNKNOWN_BEYOND <= pool->max)
+		pool->next = MAX(pool->next, label + UNKNOWN_BEYOND);
+}
+
 void label_put(struct label_pool *pool, uint32_t label)
 {
 	if (label == LABEL_NONE)
 		return;
-	pool->free_from[label] =
-		(uint32_t)((pool->now() + LABEL_REST) / 1000) + 1;
+	rest(pool, label, pool->now());
 	pool->used--;
 }

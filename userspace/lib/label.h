@@ -37,6 +37,12 @@ uint32_t label_get(struct label_pool *pool);
 uint32_t label_get_block(struct label_pool *pool, uint32_t count);
 /* Takes the label that an operator chose, unless it is taken. */
 bool label_claim(struct label_pool *pool, uint32_t label);
+/* All of them, or none. */
+bool label_claim_block(struct label_pool *pool, uint32_t first, uint32_t count);
+/* An earlier run used it. Until @when and a rest, it can only be claimed. */
+void label_reserve(struct label_pool *pool, uint32_t label, uint64_t when);
+/* @label if it is not 0 and can be claimed, and otherwise any. */
+uint32_t label_prefer(struct label_pool *pool, uint32_t label);
 /* Takes LABEL_NONE too. */
 void label_put(struct label_pool *pool, uint32_t label);
 

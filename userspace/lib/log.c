@@ -4,23 +4,41 @@
 
 #include <stdarg.h>
 #include <stdio.h>
+#include <time.h>
 
 #define LOG_PAUSE SECONDS(30)
 
+#define SITE_LINES 200
+#define SITE_SECONDS 10
+
 enum log_level log_threshold = LEVEL_INFO;
 
-void log_write(enum log_level level, const char *fmt, ...)
+static unsigned int count_line(struct log_site *site)
+{
+	struct timespec now;
+
+	clock_gettime(CLOCK_MONOTONIC, &now);
+	if ((uint64_t)now.tv_sec >= site->since + SITE_SECONDS)
+		*site = (struct log_site){ .since = (uint64_t)now.tv_sec };
+	return ++site->count;
+}
+
+void log_write(struct log_site *site, enum log_level level, const char *fmt,
+	       ...)
 {
 	static const char *const prefix[] = { "", "error: ", "warning: ", "" };
 	char line[1024];
 	va_list args;
 
-	if (level > log_threshold)
+	if (level > log_threshold || count_line(site) > SITE_LINES)
 		return;
 	va_start(args, fmt);
 	vsnprintf(line, sizeof(line), fmt, args);
 	va_end(args);
-	fprintf(stderr, "%s%s\n", prefix[level], line);
+	fprintf(stderr, "%s%s%s\n", prefix[level], line,
+		site->count == SITE_LINES ?
+			" (more such lines are left out for some seconds)" :
+			"");
 }
 
 bool log_allowed(uint64_t *next, uint64_t now)

@@ -15,11 +15,23 @@ enum log_level {
 /* What is less urgent than this is not written. */
 extern enum log_level log_threshold;
 
-void log_write(enum log_level level, const char *fmt, ...) PRINTF(2, 3);
+/* Each place in the code writes only so much in a while. */
+struct log_site {
+	uint64_t since; /* in seconds */
+	unsigned int count;
+};
 
-#define log_error(...) log_write(LEVEL_ERROR, __VA_ARGS__)
-#define log_warning(...) log_write(LEVEL_WARNING, __VA_ARGS__)
-#define log_info(...) log_write(LEVEL_INFO, __VA_ARGS__)
+void log_write(struct log_site *site, enum log_level level, const char *fmt,
+	       ...) PRINTF(3, 4);
+
+#define log_at(level, ...)                                \
+	do {                                              \
+		static struct log_site log_site;          \
+		log_write(&log_site, level, __VA_ARGS__); \
+	} while (0)
+#define log_error(...) log_at(LEVEL_ERROR, __VA_ARGS__)
+#define log_warning(...) log_at(LEVEL_WARNING, __VA_ARGS__)
+#define log_info(...) log_at(LEVEL_INFO, __VA_ARGS__)
 
 /* For what a stranger can provoke: true once in a while for each @next. */
 bool log_allowed(uint64_t *next, uint64_t now);

@@ -60,7 +60,7 @@ static void local_update(struct signaling_protocol *protocol,
 	struct local_end *end = signal->private;
 
 	if (end->label == LABEL_NONE)
-		end->label = label_get(local->labels);
+		end->label = label_prefer(local->labels, signal->old_label);
 	if (end->label == LABEL_NONE)
 		list_add(&local->starved, &end->starved);
 	else

@@ -22,6 +22,13 @@ enum pw_status {
 	PW_STATUS_STANDBY = 0x20, /* RFC 6870 */
 };
 
+/* What VCCV can run: RFC 5085, section 4; RFC 5885, section 3.3 */
+enum pw_check {
+	PW_CHECK_ICMP = 0x01,
+	PW_CHECK_LSP_PING = 0x02,
+	PW_CHECK_BFD = 0x10,
+};
+
 /* A change to any of these is signalled anew, which interrupts the traffic. */
 struct pw_offer {
 	uint32_t group;
@@ -34,6 +41,7 @@ struct pw_offer {
 	 * epoch. While it is 0, it has nothing to say.
 	 */
 	uint32_t relayed;
+	uint8_t checks;
 	bool relays;
 	bool control_word, needs_control_word;
 	bool sequencing;
@@ -71,6 +79,9 @@ struct pw_agreement {
 	uint32_t bundle; /* not 0 while it takes unicast labels; new each time */
 	uint32_t peer_id; /* the same for all addresses of one router, or 0 */
 	uint32_t remote_status;
+	uint32_t restart; /* not 0 while the peer restarts; new each time */
+	uint8_t checks,
+		remote_checks; /* the first are those that can be used */
 	uint16_t remote_type, remote_mtu, requested_vlan;
 	bool control_word, remote_control_word;
 	bool remote_sequencing; /* it asks for that, which only BGP can say */
@@ -84,6 +95,8 @@ struct pw_signal {
 	struct addr peer;
 	const struct pw_name *name;
 	uint32_t static_local, static_remote;
+	uint32_t old_label; /* that an earlier run gave out, or 0 */
+	bool old_control_word;
 	const struct pw_signal *mate; /* the other segment of a splice, or NULL */
 
 	/* Set by the service, which then calls update(). */

@@ -23,6 +23,10 @@ static void static_update(struct signaling_protocol *protocol,
 	agreed->remote_mtu = (uint16_t)signal->offer.mtu;
 	agreed->control_word = signal->offer.control_word;
 	agreed->remote_control_word = signal->offer.control_word;
+	/* LSP ping has no way to name it. */
+	agreed->checks = signal->offer.control_word ?
+				 signal->offer.checks & ~PW_CHECK_LSP_PING :
+				 0;
 	agreed->flow_label_tx = signal->offer.flow_label_tx;
 	agreed->flow_label_rx = signal->offer.flow_label_rx;
 }

@@ -55,6 +55,8 @@ void pw_aim(struct pseudowire *pw)
 			    config_is_border(pw->service->config);
 
 	directory_watch(pw);
+	if (pw->service->pe->awaits_routes)
+		return;
 	if (!site)
 		pw_close(pw);
 	else if (!pw->protocol ||

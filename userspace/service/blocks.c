@@ -5,6 +5,7 @@
  */
 
 #include "service/lan.h"
+#include "service/recovery.h"
 
 /* As other routers have it. Ranges start at VE 1. */
 #define BLOCK_SIZE 8
@@ -29,6 +30,17 @@ static struct block *block_for(const struct lan *lan, uint32_t ve)
 			 hash);
 }
 
+static struct block *block_new(struct lan *lan, uint32_t ve, uint32_t base)
+{
+	struct block *block = xzalloc(sizeof(*block));
+
+	block->offset = offset_of(ve);
+	block->base = base;
+	hash_add(&lan->blocks, &block->hash, &block->offset,
+		 sizeof(block->offset));
+	return block;
+}
+
 static void need_block(struct service *service, uint32_t ve)
 {
 	struct block *block = block_for(service->lan, ve);
@@ -41,14 +53,26 @@ static void need_block(struct service *service, uint32_t ve)
 		service->lan->starved = true;
 		return;
 	}
-	if (!block) {
-		block = xzalloc(sizeof(*block));
-		block->offset = offset_of(ve);
-		block->base = base;
-		hash_add(&service->lan->blocks, &block->hash, &block->offset,
-			 sizeof(block->offset));
+	(block ?: block_new(service->lan, ve, base))->needed = true;
+}
+
+/* The label that an earlier run gave to one VE tells where its block was. */
+void blocks_inherit(struct service *service)
+{
+	const struct lan_relic *lan = relic_of_lan(service);
+
+	if (!lan || service->config->signaling != SIGNALING_BGP ||
+	    !service->config->enabled)
+		return;
+	for (struct cursor all = cursor_of(lan->ves.data, lan->ves.len);
+	     all.left;) {
+		uint32_t ve = cursor_u32(&all);
+		uint32_t base = cursor_u32(&all) - (ve - offset_of(ve));
+
+		if (!block_for(service->lan, ve) &&
+		    label_claim_block(service->pe->labels, base, BLOCK_SIZE))
+			block_new(service->lan, ve, base);
 	}
-	block->needed = true;
 }
 
 static void withdraw(struct service *service, struct block *block)
@@ -171,6 +195,8 @@ void blocks_sync(struct service *service)
 
 	service->lan->starved = false;
 	if (config->signaling == SIGNALING_BGP && config->enabled) {
+		hash_for_each(struct block, block, &service->lan->blocks, hash)
+			block->needed = service->pe->recovery;
 		need_block(service, config->ve_id);
 		list_for_each(struct pseudowire, pw, &service->pws, of_service)
 			take_route(pw);

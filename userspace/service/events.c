@@ -3,6 +3,8 @@
 
 #include "lib/log.h"
 #include "service/ipls.h"
+#include "service/oam.h"
+#include "service/recovery.h"
 #include "service/tunnel.h"
 
 #define PE_OF(user, member) container_of(user, struct pe, member)
@@ -105,7 +107,10 @@ static void on_deleted(struct dataplane_user *user, enum dataplane_object kind,
 
 	if (kind >= OBJECT_PW && pw && pw->installed) {
 		pw->doubtful = true;
+		pw_set_inherited(pw, false);
 		pw_touch(pw);
+	} else if (kind >= OBJECT_PW) {
+		relic_forget(pe, id);
 	} else if (kind == OBJECT_CORE && link) {
 		link->core = false;
 		pe->core_dirty = true;
@@ -145,6 +150,15 @@ static void on_macs_lost(struct dataplane_user *user, int ifindex,
 
 	if (service && !service->lan->ipls && count)
 		vpls_withdraw(service, NULL, macs, count);
+}
+
+static void on_channel(struct dataplane_user *user, uint32_t id,
+		       struct cursor packet)
+{
+	struct pseudowire *pw = pw_find(PE_OF(user, from_kernel), id);
+
+	if (pw && pw->protocol)
+		oam_input(pw, packet);
 }
 
 static void on_labels(struct ldp_user *user, const struct addr *host)
@@ -256,6 +270,7 @@ void pe_events_init(struct pe *pe)
 		.deleted = on_deleted,
 		.ce_seen = on_ce_seen,
 		.macs_lost = on_macs_lost,
+		.channel = on_channel,
 	};
 	pe->from_ldp = (struct ldp_user){ on_labels, on_session };
 	pe->from_bgp = (struct bgp_user){ on_path, on_bgp_session };

@@ -4,6 +4,7 @@
 #include "service/ipls.h"
 
 #include "lib/log.h"
+#include "service/recovery.h"
 
 const char *alarm_name(enum alarm alarm)
 {
@@ -69,9 +70,11 @@ static void install(struct ce *ce)
 		.control_word = ce->control_word,
 		.binding = ce->configured,
 		.addresses = addresses,
-		.count = ce->pinned ? ce_list_addresses(ce, NULL, addresses) :
-				      0,
 	};
+
+	/* Those of a discovered one are kept there for the next run. */
+	if (ce->configured ? ce->pinned : !ce->pw)
+		spec.count = ce_list_addresses(ce, NULL, addresses);
 
 	ce->doubtful = false;
 	if (spec.label != LABEL_NONE && !dataplane_set_mac(pe->dp, &spec)) {
@@ -148,7 +151,7 @@ void ce_sync(struct ce *ce)
 	if (!ce_is_admitted(ce) || !service->ifindex ||
 	    (ce->pw && !ce->pw->installed))
 		uninstall(ce);
-	else if (!ce->installed || ce->doubtful)
+	else if (!ce->installed || ce->doubtful || (ce->changed && !ce->pw))
 		install(ce);
 
 	if (!ce->pw)
@@ -283,6 +286,7 @@ enum ce_admission ipls_offered(struct pseudowire *pw,
 		ce_set_label(ce, binding->label);
 		ipls->remote++;
 	}
+	ce->stale = false;
 	take_addresses(ce, addresses,
 		       usable_addresses(config, binding, addresses));
 	if (!is_impostor(ce))
@@ -353,11 +357,26 @@ void ipls_refused(struct pseudowire *pw, uint32_t label, bool for_now,
 				   .s);
 }
 
+/* What a peer does not offer again after its restart goes. */
+static void follow_restart(struct pseudowire *pw)
+{
+	if (pw->restart == pw->signal.agreed.restart)
+		return;
+	pw->restart = pw->signal.agreed.restart;
+	list_for_each(struct ce, ce, &pw->ces, of_place) {
+		if (pw->restart)
+			ce->stale = true;
+		else if (ce->stale)
+			ce_remove(ce);
+	}
+}
+
 static void ipls_pw_synced(struct pseudowire *pw, bool fresh)
 {
 	struct ipls *ipls = pw->service->lan->ipls;
 	uint32_t bundle = pw->signal.agreed.bundle;
 
+	follow_restart(pw);
 	if (fresh) {
 		list_for_each(struct ce, ce, &pw->ces, of_place) {
 			ce->doubtful = true;
@@ -440,16 +459,43 @@ static void ipls_prune(struct service *service,
 		discovery_reschedule(service->lan->ipls);
 }
 
+static void inherit_ce(struct ipls *ipls, const struct mac_spec *spec)
+{
+	struct ce *ce;
+
+	if (!spec->key.port || !spec->label ||
+	    !label_claim(ipls->service->pe->labels, spec->label))
+		return;
+	ce = ce_new(ipls, &spec->key.mac, spec->key.port, NULL);
+	ce_set_label(ce, spec->label);
+	ce_set_addresses(ce, spec->addresses, spec->count);
+	ce->installed = true;
+	ce->configured = spec->binding;
+	ce->pinned = spec->binding && spec->count;
+	ipls->discovered += !ce->configured;
+}
+
+static bool ipls_keeps(const struct service *service, const struct mac *mac)
+{
+	const struct ce *ce = ce_holding_mac(service->lan->ipls, mac);
+
+	return ce && ce->installed;
+}
+
 void ipls_start(struct service *service)
 {
+	const struct lan_relic *relic = relic_of_lan(service);
 	struct ipls *ipls = service->lan->ipls;
 
+	if (relic && ipls->label == LABEL_NONE)
+		relic_for_each_mac(mac, relic) inherit_ce(ipls, &(*mac)->spec);
 	if (ipls->label == LABEL_NONE)
-		ipls->label = label_get(service->pe->labels);
+		ipls->label = label_prefer(service->pe->labels,
+					   relic ? relic->label : 0);
 	if (ipls->label == LABEL_NONE)
 		pe_retry_later(service->pe);
 	service_touch(service);
-	lan_start(service);
+	pws_start(service);
 }
 
 /* One label for all peers means one framing for all. */
@@ -457,6 +503,7 @@ static void ipls_tailor(const struct pseudowire *pw, struct pw_offer *offer)
 {
 	offer->bundle = pw->service->lan->ipls->label;
 	offer->needs_control_word = offer->control_word;
+	offer->checks = 0;
 }
 
 const struct service_model ipls_model = {
@@ -471,4 +518,5 @@ const struct service_model ipls_model = {
 	.tailor = ipls_tailor,
 	.pw_synced = ipls_pw_synced,
 	.links_synced = discovery_sync,
+	.keeps = ipls_keeps,
 };

@@ -15,12 +15,6 @@ static struct pseudowire *pw_to(const struct service *service,
 	return pw_by_key(service, &(struct pw_key){ .address = *peer });
 }
 
-static void remove_pw(struct pseudowire *pw)
-{
-	pw_close(pw);
-	pw_free(pw);
-}
-
 static void set_n_pe(struct service *service, const struct addr *n_pe)
 {
 	if (service->lan->n_pe.family)
@@ -35,7 +29,7 @@ void lan_destroy(struct service *service)
 	struct dataplane *dp = service->pe->dp;
 
 	list_for_each(struct pseudowire, pw, &service->pws, of_service)
-		remove_pw(pw);
+		pw_remove(pw);
 	set_n_pe(service, NULL);
 	blocks_free(service);
 
@@ -140,24 +134,11 @@ void lan_prune(struct service *service)
 		if (old->protocol && !may_stay(old))
 			pw_close(old);
 		if (!is_current(old))
-			remove_pw(old);
+			pw_remove(old);
 	}
 	blocks_withdraw(service);
+	blocks_inherit(service);
 	set_n_pe(service, config->enabled ? &config->n_pe : NULL);
-}
-
-void lan_start(struct service *service)
-{
-	struct pw_name_store store;
-
-	list_for_each(struct pseudowire, pw, &service->pws, of_service) {
-		struct pw_name name = pw_intended_name(pw, &store);
-
-		if (pw->protocol)
-			pw_reconfigure(pw);
-		else if (service->config->enabled && pw_peer(pw))
-			pw_open(pw, pw_peer(pw), &name);
-	}
 }
 
 /* One that is configured too goes by what is said of it there. Behind a border
@@ -193,7 +174,7 @@ void lan_discover(struct service *service)
 	directory_for_each(service, note_member, service);
 	list_for_each(struct pseudowire, pw, &service->pws, of_service)
 		if (pw->key.origin == PW_DISCOVERED && !pw->site)
-			remove_pw(pw);
+			pw_remove(pw);
 	blocks_sync(service);
 	list_for_each(struct pseudowire, pw, &service->pws, of_service)
 		pw->site = NULL;
@@ -273,7 +254,7 @@ bool lan_review(struct pseudowire *pw)
 
 	if (pw->key.origin == PW_CALLED &&
 	    (!pw->protocol || pw_is_forsaken(pw))) {
-		remove_pw(pw);
+		pw_remove(pw);
 		return false;
 	}
 	if (pw->key.origin == PW_DISCOVERED && name.generalized)

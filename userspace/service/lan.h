@@ -20,7 +20,6 @@ struct lan {
 void lan_create(struct service *service);
 void lan_destroy(struct service *service);
 void lan_prune(struct service *service);
-void lan_start(struct service *service);
 enum pw_admission lan_admit(struct service *service, const struct addr *peer,
 			    const struct pw_name *name);
 void lan_discover(struct service *service);
@@ -52,6 +51,7 @@ bool blocks_prefer(const struct service *service, const struct site *a,
 		   const struct site *b);
 /* Each discovered pseudowire has its site. */
 void blocks_sync(struct service *service);
+void blocks_inherit(struct service *service);
 void blocks_announce(struct service *service);
 void blocks_withdraw(struct service *service);
 void blocks_free(struct service *service);

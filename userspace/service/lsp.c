@@ -7,6 +7,7 @@
  * routes for which a neighbour has a label are ever looked up.
  */
 
+#include "service/recovery.h"
 #include "service/tunnel.h"
 
 bool lsp_resolve(struct pe *pe, const struct addr *dest, struct hops *hops)
@@ -66,6 +67,8 @@ static bool start_transit(struct pe *pe, struct lsp *lsp)
 	/* Tried first without a label, so that retries use none up. */
 	if (!core_prepare_mpls(pe, LABEL_MIN))
 		return false;
+	if (lsp->label == LABEL_NONE)
+		lsp->label = relic_take_transit(pe, &hops);
 	if (lsp->label == LABEL_NONE)
 		lsp->label = label_get(pe->labels);
 	if (lsp->label != LABEL_NONE && core_prepare_mpls(pe, lsp->label) &&

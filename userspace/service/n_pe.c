@@ -6,6 +6,7 @@
  * the member's next hop and is named after both, as a plain PE would have it.
  */
 
+#include "service/recovery.h"
 #include "service/splice.h"
 
 /* That of the pseudowire to the U-PE @u_pe which leads to @member. */
@@ -32,15 +33,30 @@ static bool is_needed(const struct pseudowire *pw)
 	return directory_find(service, &key.vpn, key.near, NULL);
 }
 
+static void inherit_number(struct pseudowire *pw)
+{
+	struct addr u_pe = addr_from_u32(pw->key.far);
+	struct cookie cookie = pw_cookie(pw, &u_pe, NULL);
+	const struct pw_spec *relic = relic_find(pw->service->pe, &cookie);
+
+	pw->number = relic ? relic->cookie.number : 0;
+}
+
 static void join(struct service *service, uint32_t u_pe, uint32_t member,
 		 bool local)
 {
 	struct pw_key key = access_key(service, u_pe, member);
 	struct pw_key other = local ? access_key(service, member, u_pe) :
 				      pw_key_towards(service, u_pe, member);
+	struct pseudowire *pw;
 
-	if (u_pe != member && !pw_by_key(service, &key))
-		pw_touch(splice_pair_new(service, &key, &other));
+	if (u_pe == member || pw_by_key(service, &key))
+		return;
+	pw = splice_pair_new(service, &key, &other);
+	inherit_number(pw);
+	if (local)
+		inherit_number(pw->mate);
+	pw_touch(pw);
 }
 
 static void join_site(void *ctx, const struct site *site)

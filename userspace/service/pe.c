@@ -5,12 +5,17 @@
 
 #include "lib/log.h"
 #include "service/ipls.h"
+#include "service/oam.h"
+#include "service/recovery.h"
 #include "service/tunnel.h"
 
 /* How long work goes on before the sockets get their turn. */
 #define TIME_SLICE 20
 
 #define RETRY_PAUSE SECONDS(2)
+
+/* In seconds. */
+#define LEASE_RENEWAL 1
 
 void pe_retry_later(struct pe *pe)
 {
@@ -32,6 +37,7 @@ void pe_poll(struct pe *pe)
 void pe_poll_all(struct pe *pe)
 {
 	pe_poll(pe);
+	dataplane_poll_channels(pe->dp, &pe->from_kernel);
 	dataplane_poll_stations(pe->dp, &pe->from_kernel);
 }
 
@@ -46,10 +52,24 @@ static void retry(struct pe *pe)
 			ipls_start(ipls->service);
 }
 
+/* The kernel gives us the whole restart time, whenever we die. */
+static void renew_lease(struct pe *pe)
+{
+	if (pe->now() < pe->lease_at)
+		return;
+	pe->lease_at = pe_has_module(pe) ? pe->now() + SECONDS(LEASE_RENEWAL) :
+					   NEVER;
+	if (pe_has_module(pe))
+		dataplane_set_lease(pe->dp,
+				    pe->config->restart.time + LEASE_RENEWAL);
+}
+
 /* Nothing that we believe of the module can be trusted. */
 static void module_sync(struct pe *pe)
 {
 	pe->module_dirty = false;
+	pe->lease_at = 0;
+	renew_lease(pe);
 	retry(pe);
 	hash_for_each(struct link, link, &pe->links.by_index, by_index)
 		link->core = false;
@@ -73,12 +93,16 @@ static void paths_sync(struct pe *pe)
 		list_add(&pe->dirty_lsps, &lsp->dirty);
 }
 
-static bool pws_pending(const struct pe *pe)
+static bool can_discover(const struct pe *pe)
+{
+	return !pe->awaits_routes && !list_empty(&pe->undiscovered);
+}
+
+bool pe_is_busy(const struct pe *pe)
 {
 	return pe->sites_dirty || !list_empty(&pe->dirty_topics) ||
-	       !list_empty(&pe->undiscovered) || pe->module_dirty ||
-	       pe->core_dirty || pe->paths_dirty ||
-	       !list_empty(&pe->dirty_services) ||
+	       can_discover(pe) || pe->module_dirty || pe->core_dirty ||
+	       pe->paths_dirty || !list_empty(&pe->dirty_services) ||
 	       !list_empty(&pe->dirty_tunnels) || !list_empty(&pe->dirty_pws) ||
 	       !list_empty(&pe->dirty_ces);
 }
@@ -93,7 +117,7 @@ static void step(struct pe *pe)
 	else if (!list_empty(&pe->dirty_topics))
 		topic_sync(pe,
 			   list_first(&pe->dirty_topics, struct topic, dirty));
-	else if (!list_empty(&pe->undiscovered))
+	else if (can_discover(pe))
 		service_discover(list_first(&pe->undiscovered, struct service,
 					    undiscovered));
 	else if (!list_empty(&pe->dirty_services))
@@ -116,7 +140,7 @@ static bool chores_pending(const struct pe *pe)
 {
 	return !list_empty(&pe->dirty_lsps) ||
 	       !list_empty(&pe->unused_tunnels) ||
-	       !list_empty(&pe->unused_links);
+	       (!list_empty(&pe->unused_links) && !pe->awaits_routes);
 }
 
 static void chore(struct pe *pe)
@@ -136,23 +160,30 @@ uint64_t pe_run(struct pe *pe)
 
 	if (pe->retry_at <= pe->now())
 		retry(pe);
+	renew_lease(pe);
+	timers_run(&pe->timers, pe->now());
+	recovery_run(pe);
 	discovery_run(pe);
-	while ((pws_pending(pe) || chores_pending(pe)) && pe->now() < stop) {
-		if (pws_pending(pe))
+	while ((pe_is_busy(pe) || chores_pending(pe)) && pe->now() < stop) {
+		if (pe_is_busy(pe))
 			step(pe);
 		else
 			chore(pe);
 	}
 
 	pe->last_turn = pe->now();
-	deadline = bgp_run(pe->bgp, pws_pending(pe));
-	if (!pws_pending(pe))
+	deadline = bgp_run(pe->bgp, pe_is_busy(pe));
+	if (!pe_is_busy(pe))
 		deadline = earlier(deadline,
 				   local_signaling_run(&pe->local, pe->now()));
-	deadline = earlier(deadline, ldp_run(pe->ldp, pws_pending(pe)));
-	return pws_pending(pe) || chores_pending(pe) ?
-		       0 :
-		       MIN(deadline, MIN(pe->retry_at, pe->discovery_at));
+	deadline =
+		earlier(deadline,
+			ldp_run(pe->ldp, pe_is_busy(pe) || pe->awaits_routes));
+	if (pe_is_busy(pe) || chores_pending(pe))
+		return 0;
+	deadline = earlier(deadline, timers_next(&pe->timers));
+	return earlier(earlier(deadline, pe->lease_at),
+		       earlier(pe->retry_at, pe->discovery_at));
 }
 
 void pe_keep_alive(struct pe *pe)
@@ -161,6 +192,8 @@ void pe_keep_alive(struct pe *pe)
 		return;
 	ldp_keep_alive(pe->ldp);
 	bgp_keep_alive(pe->bgp);
+	liveness_keep_alive(pe);
+	renew_lease(pe);
 	pe->last_turn = pe->now();
 }
 
@@ -199,6 +232,7 @@ static bool is_readdressed(const struct config *old,
 const char *pe_configure(struct pe *pe, const struct config *config)
 {
 	bool readdressed = is_readdressed(pe->config, config);
+	bool first = !pe->config;
 
 	pe->failure = (struct text){ "" };
 	pe->config = config;
@@ -206,6 +240,12 @@ const char *pe_configure(struct pe *pe, const struct config *config)
 			     config->core.label_range.max);
 	ldp_configure(pe->ldp, config);
 	bgp_configure(pe->bgp, config);
+	pe->lease_at = 0;
+	renew_lease(pe);
+	if (first) {
+		pe_poll(pe);
+		recovery_begin(pe);
+	}
 	services_configure(pe, config, readdressed);
 	local_signaling_recall(&pe->local);
 	pe_poll(pe);
@@ -213,7 +253,7 @@ const char *pe_configure(struct pe *pe, const struct config *config)
 
 	/* At once, for LDP must not send on a link that it has lost. */
 	core_sync(pe);
-	while (pws_pending(pe)) {
+	while (pe_is_busy(pe)) {
 		step(pe);
 		pe_keep_alive(pe);
 	}
@@ -233,18 +273,22 @@ struct pe *pe_new(struct dataplane *dp, bool kernel, struct ldp_io *io,
 	pe_events_init(pe);
 	pe->labels = label_pool_new(now);
 	pe->ldp = ldp_new(io, &pe->from_ldp, &pe->from_signaling, pe->labels,
-			  now);
+			  now, kernel);
 	pe->bgp = bgp_new(io->tcp, &pe->from_bgp, now);
 	static_signaling_init(&pe->statics, pe->labels);
 	local_signaling_init(&pe->local, &pe->from_signaling, pe->labels);
-	if (kernel)
-		dataplane_flush(dp);
 	return pe;
+}
+
+void pe_leave(struct pe *pe)
+{
+	liveness_leave(pe);
 }
 
 void pe_free(struct pe *pe)
 {
 	pe_poll(pe);
+	recovery_end(pe);
 	services_configure(pe, NULL, false);
 	bgp_free(pe->bgp);
 	ldp_stop(pe->ldp);
@@ -257,6 +301,7 @@ void pe_free(struct pe *pe)
 
 	ldp_free(pe->ldp);
 	core_free(pe);
+	timers_free(&pe->timers);
 	links_free(&pe->links);
 	label_pool_free(pe->labels);
 	free(pe);

@@ -9,11 +9,13 @@
 #define L2VPN_PE_H
 
 #include "dataplane/dataplane.h"
+#include "lib/timer.h"
 #include "proto/bgp/bgp.h"
 #include "proto/ldp/ldp.h"
 #include "proto/local.h"
 #include "service/links.h"
 
+struct channel_packet;
 struct pseudowire;
 
 /* Upwards, for those who watch. */
@@ -24,6 +26,12 @@ struct pe_user {
 				const char *why);
 	void (*alarm)(struct pe_user *user, const char *service,
 		      const char *name, const char *detail);
+	void (*echo_reply)(struct pe_user *user, const struct pseudowire *pw,
+			   const struct channel_packet *reply);
+	/* By UDP, from the port of LSP ping. */
+	void (*send_echo_reply)(struct pe_user *user, const struct addr *source,
+				const struct addr *dest, uint16_t port,
+				const struct buf *reply);
 };
 
 struct pe {
@@ -53,6 +61,11 @@ struct pe {
 	struct hash topics; /* see directory.h */
 	struct service *border; /* the splice for all VPNs, or NULL */
 	struct list ipls; /* the instances */
+	struct list watched; /* struct liveness */
+	struct recovery *recovery; /* NULL once it is over */
+	bool awaits_routes; /* in its first phase */
+	uint64_t lease_at; /* when to renew it */
+	struct timers timers;
 	uint32_t last_id; /* for the kernel's objects */
 
 	/* Pending work. */
@@ -71,11 +84,13 @@ struct pe {
 	uint64_t next_mpls_log, next_ce_log;
 };
 
-/* With @kernel, clears what an earlier run left in the module. */
+/* With @kernel, its first configuration takes over what an earlier run left. */
 struct pe *pe_new(struct dataplane *dp, bool kernel, struct ldp_io *io,
 		  struct pe_user *user, clock_fn *now);
 /* Closes the sessions and removes all that was put into the kernel. */
 void pe_free(struct pe *pe);
+/* Before a restart. All that is left to do then is to end the process. */
+void pe_leave(struct pe *pe);
 
 /* Borrows @config until the next call, and changes only what differs. Returns
  * NULL, or the first thing that the kernel refused. No peer has been told and
@@ -85,7 +100,7 @@ const char *pe_configure(struct pe *pe, const struct config *config);
 
 /* Reads the kernel's events. */
 void pe_poll(struct pe *pe);
-/* The same, and some of those about customers' stations. */
+/* The same, and some of those about stations and channels. */
 void pe_poll_all(struct pe *pe);
 /* Does some pending work. Returns when to be called again, at the latest. */
 uint64_t pe_run(struct pe *pe);
@@ -98,6 +113,8 @@ void pe_refresh(struct pe *pe);
 
 /* For the files of this directory. */
 
+/* Whether any pseudowire has yet to be worked out. */
+bool pe_is_busy(const struct pe *pe);
 /* Reports a failure that is new. */
 void pe_fail(struct pe *pe, const char *what, const char *why);
 void pe_retry_later(struct pe *pe);

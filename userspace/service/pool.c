@@ -5,6 +5,8 @@
  * discovered wire, whose configuration is the pool's with one of its circuits.
  */
 
+#include <nettle/sha2.h>
+
 #include "service/pseudowire.h"
 
 struct slot {
@@ -59,11 +61,32 @@ static void pool_destroy(struct service *service)
 	free(service->pool);
 }
 
+/* The next run has to come to the same name. */
+static struct ifname device_name(const struct service *service, uint32_t remote)
+{
+	struct text text = config_wire_name(service->config, remote);
+	struct ifname name = {};
+	struct sha256_ctx sha;
+	struct buf digest = {};
+	uint8_t bytes[(IF_NAMESIZE - 2) / 2];
+
+	if (strlen(text.s) >= IF_NAMESIZE) {
+		sha256_init(&sha);
+		sha256_update(&sha, strlen(text.s), (const uint8_t *)text.s);
+		sha256_digest(&sha, sizeof(bytes), bytes);
+		for (size_t i = 0; i < sizeof(bytes); i++)
+			buf_printf(&digest, "%02x", bytes[i]);
+		text = textf("+%s", buf_string(&digest));
+		buf_free(&digest);
+	}
+	memcpy(name.s, text.s, strlen(text.s));
+	return name;
+}
+
 /* It borrows from the pool's, so it is made again whenever that is replaced. */
 static void derive_config(const struct service *service, struct wire *wire)
 {
 	struct service_config *config = &wire->config;
-	struct text name = config_wire_name(service->config, wire->remote);
 
 	*config = *service->config;
 	config->type = SERVICE_VPWS;
@@ -74,15 +97,7 @@ static void derive_config(const struct service *service, struct wire *wire)
 	config->attachments.count = !!wire->slot;
 	if (wire->slot)
 		wire->attachment = wire->slot->attachment;
-
-	if (wire->child) {
-		config->name = wire->child->name;
-		return;
-	}
-	if (strlen(name.s) >= IF_NAMESIZE)
-		name = textf("+%x", ++service->pe->last_id);
-	config->name = (struct ifname){};
-	memcpy(config->name.s, name.s, strlen(name.s));
+	config->name = device_name(service, wire->remote);
 }
 
 static void place_wire(struct service *service, struct wire *wire,
@@ -209,9 +224,34 @@ static void pool_rebase(struct service *service)
 	}
 }
 
+/* Its device may still have the circuit that an earlier run gave it. */
+static void recall_slot(const struct service *service, uint32_t remote)
+{
+	const struct links *links = &service->pe->links;
+	struct ifname name = device_name(service, remote);
+	const struct link *device = link_by_name(links, &name);
+	const struct link *link =
+		device ? link_by_master(links, device->info.ifindex) : NULL;
+	const struct link *parent =
+		link ? link_by_index(links, link->info.vlan.parent) : NULL;
+
+	if (!link)
+		return;
+	array_for_each(slot, &service->pool->slots) {
+		const struct attachment_config *a = &slot->attachment;
+		const struct link *port = a->vlan ? parent : link;
+
+		if (!slot->last && port &&
+		    same_bytes(&a->port, &port->info.name) &&
+		    (!a->vlan || a->vlan == link->info.vlan.id))
+			slot->last = remote;
+	}
+}
+
 static void note_pool(void *ctx, const struct site *site)
 {
-	struct pool *pool = ctx;
+	struct service *service = ctx;
+	struct pool *pool = service->pool;
 	struct wire *wire = wire_to(pool, site_id(site));
 
 	if (!wire) {
@@ -219,6 +259,7 @@ static void note_pool(void *ctx, const struct site *site)
 		wire->remote = site_id(site);
 		hash_add(&pool->wires, &wire->hash, &wire->remote,
 			 sizeof(wire->remote));
+		recall_slot(service, wire->remote);
 	}
 	wire->seen = true;
 }
@@ -227,7 +268,7 @@ static void pool_discover(struct service *service)
 {
 	struct pool *pool = service->pool;
 
-	directory_for_each(service, note_pool, pool);
+	directory_for_each(service, note_pool, service);
 	hash_for_each(struct wire, wire, &pool->wires, hash) {
 		if (wire->seen)
 			wire->seen = false;

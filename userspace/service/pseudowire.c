@@ -4,6 +4,9 @@
 
 #include "lib/log.h"
 #include "service/lan.h"
+#include "service/oam.h"
+#include "service/recovery.h"
+#include "service/redundancy.h"
 #include "service/tunnel.h"
 
 static struct pe *pe_of(const struct pseudowire *pw)
@@ -38,6 +41,7 @@ struct pseudowire *pw_by_key(const struct service *service,
 
 void pw_free(struct pseudowire *pw)
 {
+	redundancy_end(pw);
 	list_del(&pw->dirty);
 	list_del(&pw->of_service);
 	watch_stop(pe_of(pw), &pw->watch);
@@ -45,6 +49,12 @@ void pw_free(struct pseudowire *pw)
 		hash_del(&pw->service->pws_by_key, &pw->by_key);
 	hash_del(&pe_of(pw)->pws, &pw->hash);
 	free(pw);
+}
+
+void pw_remove(struct pseudowire *pw)
+{
+	pw_close(pw);
+	pw_free(pw);
 }
 
 struct pseudowire *pw_find(const struct pe *pe, uint32_t id)
@@ -129,6 +139,13 @@ void pw_touch(struct pseudowire *pw)
 	list_add(&pe_of(pw)->dirty_pws, &pw->dirty);
 }
 
+void pw_set_inherited(struct pseudowire *pw, bool inherited)
+{
+	if (inherited != pw->inherited)
+		pw->tunnel->awaited += inherited ? 1 : (size_t)-1;
+	pw->inherited = inherited;
+}
+
 static void set_error(struct pseudowire *pw, const char *error)
 {
 	if (error && (!pw->error || strcmp(pw->error, error) != 0))
@@ -146,6 +163,15 @@ static void uninstall(struct pseudowire *pw)
 		dataplane_delete(pe_of(pw)->dp,
 				 pw->mate ? OBJECT_SPLICE : OBJECT_PW, pw->id);
 	pw->installed = false;
+	pw_set_inherited(pw, false);
+}
+
+static uint8_t checks_of(const struct service_config *config)
+{
+	if (!config->vccv)
+		return 0;
+	return PW_CHECK_ICMP | PW_CHECK_LSP_PING |
+	       (config->bfd ? PW_CHECK_BFD : 0);
 }
 
 static struct pw_offer make_offer(const struct pseudowire *pw)
@@ -163,6 +189,7 @@ static struct pw_offer make_offer(const struct pseudowire *pw)
 		.flow_label_rx = config->flow_label & FLOW_LABEL_RX,
 		.status_tlv = config->status_tlv,
 		.label_withdraw = config->label_withdraw,
+		.checks = checks_of(config),
 		.passive = pw->key.origin == PW_CALLED,
 	};
 
@@ -175,6 +202,7 @@ static void take_settings(struct pseudowire *pw)
 {
 	pw->signal.description = pw->service->config->description;
 	pw->signal.offer = make_offer(pw);
+	pw->cookie = pw_cookie(pw, &pw->signal.peer, pw->signal.name);
 	tunnel_join(pw);
 	set_error(pw, NULL);
 	pw_touch(pw);
@@ -208,6 +236,7 @@ void pw_open(struct pseudowire *pw, const struct peer_config *peer,
 	pw->signal.static_local = peer->local_label;
 	pw->signal.static_remote = peer->remote_label;
 	take_settings(pw);
+	relic_take(pw);
 	pw->signal.status = pw_local_status(pw);
 	pw->protocol->open(pw->protocol, &pw->signal);
 
@@ -223,6 +252,20 @@ void pw_reconfigure(struct pseudowire *pw)
 	pw->protocol->update(pw->protocol, &pw->signal);
 }
 
+void pws_start(struct service *service)
+{
+	struct pw_name_store store;
+
+	list_for_each(struct pseudowire, pw, &service->pws, of_service) {
+		struct pw_name name = pw_intended_name(pw, &store);
+
+		if (pw->protocol)
+			pw_reconfigure(pw);
+		else if (service->config->enabled && pw_peer(pw))
+			pw_open(pw, pw_peer(pw), &name);
+	}
+}
+
 void pw_close(struct pseudowire *pw)
 {
 	if (!pw->protocol)
@@ -234,11 +277,17 @@ void pw_close(struct pseudowire *pw)
 	set_error(pw, NULL);
 	pw->protocol->close(pw->protocol, &pw->signal);
 	pw->protocol = NULL;
+	liveness_review(pw);
 	tunnel_leave(pw);
 	free((void *)pw->signal.name);
 	pw->signal = (struct pw_signal){};
 	pw->bundle = 0;
 	pw_touch(pw);
+}
+
+static bool is_signaled(const struct pseudowire *pw)
+{
+	return pw->signaling == SIGNALING_LDP || pw->signaling == SIGNALING_BGP;
 }
 
 static void make_splice_spec(const struct pseudowire *pw, struct pw_spec *spec)
@@ -259,6 +308,9 @@ static void make_spec(const struct pseudowire *pw, struct pw_spec *spec)
 	memset(spec, 0, sizeof(*spec));
 	spec->id = pw->id;
 	spec->tunnel = pw->tunnel->id;
+	spec->cookie = pw->cookie;
+	spec->cookie.control_word = agreed->control_word;
+	spec->leased = is_signaled(pw) || (pw->mate && is_signaled(pw->mate));
 	spec->ttl = (uint8_t)config->ttl;
 	spec->traffic_class = (uint8_t)config->traffic_class;
 	if (pw->mate) {
@@ -280,6 +332,8 @@ static void make_spec(const struct pseudowire *pw, struct pw_spec *spec)
 	spec->control_word = agreed->control_word;
 	spec->sequencing = (config->sequencing || agreed->remote_sequencing) &&
 			   agreed->control_word;
+	spec->channel = agreed->checks && spec->local_label != LABEL_NONE &&
+			spec->remote_label != LABEL_NONE;
 	spec->flow_label_tx = agreed->flow_label_tx;
 	spec->flow_label_rx = agreed->flow_label_rx;
 }
@@ -299,16 +353,21 @@ static bool program(struct pseudowire *pw)
 		set_error(pw, NULL);
 		return false;
 	}
-	if (pw->resting)
+	if (pw->resting || (pw_is_awaited(pw) && !pw_is_passed_over(pw)))
 		return false;
 
 	make_spec(pw, &spec);
+	/* The peer's kernel has gone on counting too. */
+	if (pw->inherited && spec.remote_label == pw->spec.remote_label)
+		pw->epoch = epoch;
+	pw_set_inherited(pw, false);
 	if (pw->spec.ifindex != spec.ifindex)
 		uninstall(pw);
 	if (pw->installed && !pw->doubtful && epoch == pw->epoch &&
 	    same_bytes(&spec, &pw->spec))
 		return false;
 
+	relics_make_room(pe_of(pw), &spec);
 	if (pw->mate ? dataplane_set_splice(dp, &spec) :
 		       dataplane_set_pw(dp, &spec, epoch != pw->epoch)) {
 		set_error(pw, textf("the kernel refuses the pseudowire: %s",
@@ -330,8 +389,8 @@ static bool program(struct pseudowire *pw)
 static void report(struct pseudowire *pw)
 {
 	enum reason reason = pw_verdict(pw, false);
-	struct text warning = pw_mtu_warning(pw);
-	struct text who = (pw->service->lan || pw->mate) &&
+	struct text warning = pw_warning(pw);
+	struct text who = (pw->service->lan || pw->mate || pw->pair) &&
 					  pw_address(pw)->family ?
 				  textf("%s to %s", pw->service->name.s,
 					addr_text(pw_address(pw)).s) :
@@ -339,9 +398,9 @@ static void report(struct pseudowire *pw)
 	const char *name = who.s;
 	struct pe *pe = pe_of(pw);
 
-	if (warning.s[0] && !pw->mtu_warned)
+	if (warning.s[0] && !pw->warned)
 		log_warning("%s: %s", name, warning.s);
-	pw->mtu_warned = warning.s[0];
+	pw->warned = warning.s[0];
 
 	if (pw->reported && reason == pw->reason)
 		return;
@@ -349,7 +408,9 @@ static void report(struct pseudowire *pw)
 		pw->since = pe->now();
 	pw->reported = true;
 	pw->reason = reason;
-	if (reason)
+	if (reason == REASON_STANDBY)
+		log_info("%s: standby: %s", name, pw_explain(pw).s);
+	else if (reason)
 		log_info("%s: down: %s: %s", name, reason_name(reason),
 			 pw_explain(pw).s);
 	else
@@ -376,10 +437,15 @@ void pw_sync(struct pseudowire *pw)
 	const struct service_model *model = pw->service->model;
 	struct pseudowire *all[] = { pw, pw->mate };
 	size_t count = pw->mate ? 2 : 1;
+	struct pseudowire *first;
 	bool fresh = false;
 
 	if (model->review && !model->review(pw))
 		return;
+	liveness_review(pw);
+	first = redundancy_review(pw);
+	if (first)
+		pw_sync(first);
 	for (size_t i = 0; i < count; i++) {
 		list_del(&all[i]->dirty);
 		if (all[i]->protocol)

@@ -40,14 +40,18 @@ struct pseudowire {
 	struct watch watch;
 	struct pseudowire *mate; /* the other segment of a splice, or NULL */
 	uint32_t number; /* what a U-PE calls it */
+	struct redundancy *pair; /* may be NULL */
 
 	/* These are set while it is open. */
 	struct signaling_protocol *protocol;
 	enum signaling signaling;
 	struct pw_signal signal;
 	struct tunnel *tunnel;
+	struct liveness *liveness; /* NULL without BFD */
+	struct cookie cookie;
 
 	bool installed;
+	bool inherited; /* it forwards as an earlier run left it */
 	bool doubtful; /* the kernel may have lost it */
 	struct pw_spec spec; /* what the kernel has */
 	uint32_t epoch; /* of the remote label that the kernel counts for */
@@ -56,7 +60,7 @@ struct pseudowire {
 
 	enum reason reason;
 	uint64_t since;
-	bool reported, mtu_warned;
+	bool reported, warned;
 
 	/* In a LAN. */
 	const struct site *site; /* only during lan_discover() */
@@ -65,6 +69,7 @@ struct pseudowire {
 		struct bgp_layer2_info info;
 	} block; /* what the peer's route says, if BGP signals it */
 	uint32_t rival_of; /* the router to which no other may forward, or 0 */
+	uint32_t restart; /* of the peer, as last seen */
 	uint32_t bundle; /* that has been offered our customer edges */
 	struct list ces; /* those behind it */
 };
@@ -79,6 +84,8 @@ struct pseudowire *pw_new(struct service *service, const struct pw_key *key);
 struct pseudowire *pw_by_key(const struct service *service,
 			     const struct pw_key *key);
 void pw_free(struct pseudowire *pw);
+/* Closes and frees it. */
+void pw_remove(struct pseudowire *pw);
 struct pseudowire *pw_find(const struct pe *pe, uint32_t id);
 /* NULL unless it is configured. */
 const struct peer_config *pw_peer(const struct pseudowire *pw);
@@ -96,7 +103,10 @@ void pw_open(struct pseudowire *pw, const struct peer_config *peer,
 	     const struct pw_name *name);
 /* The service's settings have changed, but not its peer or its name. */
 void pw_reconfigure(struct pseudowire *pw);
+/* That for each that is open. Opens those whose peers are configured. */
+void pws_start(struct service *service);
 void pw_close(struct pseudowire *pw);
+void pw_set_inherited(struct pseudowire *pw, bool inherited);
 void pw_touch(struct pseudowire *pw);
 void pw_sync(struct pseudowire *pw);
 
@@ -120,8 +130,15 @@ bool pw_may_swap(const struct pseudowire *pw);
 
 /* The first reason that holds. With @hoping, the kernel is taken to accept. */
 enum reason pw_verdict(const struct pseudowire *pw, bool hoping);
-/* What to tell the peer. It never depends on what the peer told us, so that
- * two ends cannot wait for each other.
+/* Whether it would be up, if we chose it. */
+bool pw_can_forward(const struct pseudowire *pw);
+/* Whether it is inherited, and its peer has yet to speak. It counts as up. */
+bool pw_is_awaited(const struct pseudowire *pw);
+/* Parts of the verdict, for one that is open. */
+enum reason pw_signaling_fault(const struct pseudowire *pw);
+struct text pw_explain_reason(const struct pseudowire *pw, enum reason reason);
+/* What to tell the peer. Its faults never depend on what the peer told us, so
+ * that two ends cannot wait for each other.
  */
 uint32_t pw_local_status(const struct pseudowire *pw);
 /* The VLAN ID to push, or PW_TAG_NONE. */
@@ -129,7 +146,7 @@ uint32_t pw_tag(const struct pseudowire *pw);
 /* The details of the verdict, with the values that differ. */
 struct text pw_explain(const struct pseudowire *pw);
 struct text pw_status_text(uint32_t status);
-/* Empty, unless a link is too small for the service's MTU. */
-struct text pw_mtu_warning(const struct pseudowire *pw);
+/* Empty, unless a link is too small for the service's MTU, or BFD cannot run. */
+struct text pw_warning(const struct pseudowire *pw);
 
 #endif

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Why a pseudowire is down. pw_verdict() picks one of those that hold, mostly
+/* Why a pseudowire is not up. pw_verdict() picks one of those that hold, mostly
  * the first. Scripts rely on the names.
  */
 #ifndef L2VPN_REASON_H
@@ -31,7 +31,9 @@
 	X(NO_PATH, "no-path")                    \
 	X(SIGNALING, "signaling")                \
 	X(REMOTE_FAULT, "remote-fault")          \
-	X(OTHER_SEGMENT, "other-segment")
+	X(OTHER_SEGMENT, "other-segment")        \
+	X(BFD, "bfd-down")                       \
+	X(STANDBY, "standby")
 
 enum reason {
 	REASON_NONE,
@@ -42,5 +44,12 @@ enum reason {
 
 /* NULL for REASON_NONE. */
 const char *reason_name(enum reason reason);
+
+static inline const char *reason_state(enum reason reason)
+{
+	if (!reason)
+		return "up";
+	return reason == REASON_STANDBY ? "standby" : "down";
+}
 
 #endif

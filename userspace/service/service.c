@@ -3,6 +3,7 @@
 #include "service/service.h"
 
 #include "service/lan.h"
+#include "service/redundancy.h"
 
 static const struct service_model *
 model_for(const struct service_config *config)
@@ -219,6 +220,7 @@ static void service_change(struct service *service,
 	directory_leave(service);
 	if (service->model->prune)
 		service->model->prune(service, old);
+	redundancy_configure(service);
 }
 
 void service_change_child(struct service *child, bool changed)

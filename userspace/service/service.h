@@ -54,6 +54,8 @@ struct service_model {
 	/* @fresh says that the kernel may have lost it. */
 	void (*pw_synced)(struct pseudowire *pw, bool fresh);
 	void (*links_synced)(struct service *service);
+	/* For a LAN: whether it wants the static entry that an earlier run made. */
+	bool (*keeps)(const struct service *service, const struct mac *mac);
 };
 
 extern const struct service_model vpws_model, vpls_model, ipls_model,

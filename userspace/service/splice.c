@@ -67,11 +67,15 @@ void splice_tailor(const struct pseudowire *pw, struct pw_offer *offer)
 	bool heard = pw->mate->protocol && other->remote_label != LABEL_NONE;
 
 	offer->needs_control_word = offer->control_word;
+	offer->checks = 0;
 	if (is_static(pw) || is_static(pw->mate) ||
 	    pw->service->config->u_pes.count)
 		return;
 
 	offer->relays = true;
+	/* LSP ping would name a segment that the far end does not have. */
+	if (heard && pw->service->config->vccv)
+		offer->checks = other->remote_checks & ~PW_CHECK_LSP_PING;
 	offer->relayed = heard ? other->epoch : 0;
 	offer->mtu = heard ? other->remote_mtu : 0;
 	offer->control_word = !heard || other->remote_control_word;

@@ -9,6 +9,38 @@ void tunnel_touch(struct tunnel *tunnel)
 	list_add(&tunnel->pe->dirty_tunnels, &tunnel->dirty);
 }
 
+static struct tunnel *tunnel_new(struct pe *pe, const struct tunnel_key *key,
+				 uint32_t id)
+{
+	struct tunnel *tunnel = xzalloc(sizeof(*tunnel));
+
+	tunnel->pe = pe;
+	tunnel->key = *key;
+	tunnel->id = id;
+	hash_add(&pe->tunnels, &tunnel->hash, &tunnel->key, sizeof(*key));
+	tunnel_touch(tunnel);
+	return tunnel;
+}
+
+struct tunnel *tunnel_inherit(struct pe *pe, const struct tunnel_spec *spec)
+{
+	struct tunnel_key key = { spec->peer, (uint8_t)spec->transport,
+				  spec->unlabeled, spec->fragment };
+	struct tunnel *tunnel = tunnel_new(pe, &key, spec->id);
+
+	memcpy(&tunnel->spec, spec, sizeof(*spec));
+	tunnel->installed = tunnel->inherited = true;
+	pe->last_id = MAX(pe->last_id, spec->id);
+	return tunnel;
+}
+
+void tunnel_disinherit(struct tunnel *tunnel)
+{
+	tunnel->inherited = false;
+	tunnel_touch(tunnel);
+	list_add(&tunnel->pe->unused_tunnels, &tunnel->unused);
+}
+
 void tunnel_join(struct pseudowire *pw)
 {
 	const struct service_config *config = pw->service->config;
@@ -22,15 +54,9 @@ void tunnel_join(struct pseudowire *pw)
 
 	tunnel =
 		hash_find(&pe->tunnels, &key, sizeof(key), struct tunnel, hash);
-	if (!tunnel) {
-		tunnel = xzalloc(sizeof(*tunnel));
-		tunnel->pe = pe;
-		tunnel->key = key;
-		tunnel->id = ++pe->last_id;
-		hash_add(&pe->tunnels, &tunnel->hash, &tunnel->key,
-			 sizeof(key));
-		tunnel_touch(tunnel);
-	}
+	tunnel = tunnel ?: tunnel_new(pe, &key, ++pe->last_id);
+	if (tunnel != pw->tunnel)
+		pw_set_inherited(pw, false);
 	tunnel_leave(pw);
 	list_add(&tunnel->pws, &pw->of_tunnel);
 	pw->tunnel = tunnel;
@@ -48,7 +74,7 @@ void tunnel_leave(struct pseudowire *pw)
 void tunnel_sweep(struct tunnel *tunnel)
 {
 	list_del(&tunnel->unused);
-	if (!list_empty(&tunnel->pws))
+	if (!list_empty(&tunnel->pws) || tunnel->inherited)
 		return;
 	if (tunnel->installed)
 		dataplane_delete(tunnel->pe->dp, OBJECT_TUNNEL, tunnel->id);
@@ -77,6 +103,24 @@ static void make_spec(const struct tunnel *tunnel, struct tunnel_spec *spec)
 		spec->source = *source;
 }
 
+/* Adds those of @old for whose next hops @hops has no label. Returns whether any. */
+static bool borrow(struct hops *hops, const struct hops *old)
+{
+	size_t own = hops->count;
+
+	for (const struct hop *hop = old->hop; hop < old->hop + old->count;
+	     hop++) {
+		bool known = false;
+
+		for (size_t i = 0; i < own; i++)
+			known |= !memcmp(&hops->hop[i], hop,
+					 offsetof(struct hop, label));
+		if (!known && hops->count < L2VPN_MAX_HOPS)
+			memcpy(&hops->hop[hops->count++], hop, sizeof(*hop));
+	}
+	return hops->count > own;
+}
+
 static bool install(struct tunnel *tunnel, struct paths *paths)
 {
 	struct dataplane *dp = tunnel->pe->dp;
@@ -85,6 +129,8 @@ static bool install(struct tunnel *tunnel, struct paths *paths)
 	bool known;
 
 	make_spec(tunnel, &spec);
+	tunnel->borrows = tunnel->inherited &&
+			  borrow(&spec.hops, &tunnel->spec.hops);
 	known = tunnel->installed && !tunnel->doubtful &&
 		same_bytes(&spec, &tunnel->spec);
 	tunnel->doubtful = false;

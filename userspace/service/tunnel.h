@@ -21,6 +21,12 @@ struct tunnel {
 	uint32_t id;
 	struct list pws;
 
+	/* During a recovery. */
+	struct hash_node by_id;
+	bool inherited;
+	bool borrows; /* labels from the earlier run, that LDP has yet to give */
+	size_t awaited; /* what forwards on it, and is not confirmed */
+
 	bool installed;
 	bool doubtful; /* the kernel may have lost it */
 	struct tunnel_spec spec;
@@ -34,6 +40,9 @@ static inline bool tunnel_has_path(const struct tunnel *tunnel)
 	       tunnel->key.transport == L2VPN_TRANSPORT_LOCAL;
 }
 
+/* One that the kernel has. It stays, used or not, until it is disinherited. */
+struct tunnel *tunnel_inherit(struct pe *pe, const struct tunnel_spec *spec);
+void tunnel_disinherit(struct tunnel *tunnel);
 /* Moves @pw to the tunnel that its peer and settings call for. */
 void tunnel_join(struct pseudowire *pw);
 void tunnel_leave(struct pseudowire *pw);

@@ -4,6 +4,8 @@
 #include <net/ethernet.h>
 
 #include "service/lan.h"
+#include "service/oam.h"
+#include "service/redundancy.h"
 #include "service/tunnel.h"
 
 #define WORD 4 /* a label, a control word or a VLAN tag */
@@ -32,7 +34,7 @@ uint32_t pw_tag(const struct pseudowire *pw)
 	return tag;
 }
 
-static enum reason signaling_fault(const struct pseudowire *pw)
+enum reason pw_signaling_fault(const struct pseudowire *pw)
 {
 	static const enum reason reasons[PW_AGREED + 1] = {
 		[PW_NO_SESSION] = REASON_NO_SESSION,
@@ -89,7 +91,7 @@ static enum reason own_fault(const struct pseudowire *pw, bool hoping)
 
 	if (!pw->protocol)
 		return why_closed(pw);
-	reason = signaling_fault(pw);
+	reason = pw_signaling_fault(pw);
 	local = local_fault(pw, hoping);
 	/* Whether the peer withholds its label then depends on history. */
 	if (reason == REASON_NO_REMOTE_LABEL && local > REASON_NO_KERNEL)
@@ -99,13 +101,24 @@ static enum reason own_fault(const struct pseudowire *pw, bool hoping)
 
 bool pw_may_swap(const struct pseudowire *pw)
 {
-	return pw->mate->protocol && !signaling_fault(pw) &&
-	       !signaling_fault(pw->mate) &&
+	return pw->mate->protocol && !pw_signaling_fault(pw) &&
+	       !pw_signaling_fault(pw->mate) &&
 	       pw->signal.agreed.control_word ==
 		       pw->mate->signal.agreed.control_word;
 }
 
-enum reason pw_verdict(const struct pseudowire *pw, bool hoping)
+static uint32_t remote_faults(const struct pseudowire *pw)
+{
+	return pw->signal.agreed.remote_status & ~(uint32_t)PW_STATUS_STANDBY;
+}
+
+static bool peer_stands_by(const struct pseudowire *pw)
+{
+	return pw && pw->signal.agreed.remote_status & PW_STATUS_STANDBY;
+}
+
+/* All but our own choice, and what was inherited. */
+static enum reason fault(const struct pseudowire *pw, bool hoping)
 {
 	enum reason reason = own_fault(pw, hoping);
 
@@ -116,12 +129,50 @@ enum reason pw_verdict(const struct pseudowire *pw, bool hoping)
 	if (pw->signal.agreed.progress == PW_WITHHELD &&
 	    !(pw->mate && pw->signal.status))
 		return REASON_SIGNALING;
-	if (pw->signal.agreed.remote_status)
+	if (remote_faults(pw))
 		return REASON_REMOTE_FAULT;
-	if (pw->mate &&
-	    (pw->mate->signal.agreed.remote_status || !pw_may_swap(pw)))
+	if (pw->mate && (remote_faults(pw->mate) || !pw_may_swap(pw)))
 		return REASON_OTHER_SEGMENT;
-	return REASON_NONE;
+	if (pw->liveness && pw->liveness->failed)
+		return REASON_BFD;
+	return peer_stands_by(pw) || peer_stands_by(pw->mate) ? REASON_STANDBY :
+								REASON_NONE;
+}
+
+bool pw_is_awaited(const struct pseudowire *pw)
+{
+	const struct pw_agreement *agreed = &pw->signal.agreed;
+
+	if (!pw->inherited || pw->service->fault ||
+	    pw->service->ifindex != pw->spec.ifindex ||
+	    (pw->signal.old_label &&
+	     pw->signal.old_label != agreed->local_label))
+		return false;
+	switch (fault(pw, true)) {
+	case REASON_NO_SESSION:
+	case REASON_NO_REMOTE_LABEL:
+	case REASON_CONTROL_WORD:
+	case REASON_SIGNALING:
+	case REASON_OTHER_SEGMENT:
+		return true;
+	case REASON_BFD:
+		return agreed->remote_label == pw->spec.remote_label;
+	default:
+		return false;
+	}
+}
+
+bool pw_can_forward(const struct pseudowire *pw)
+{
+	return pw_is_awaited(pw) || !fault(pw, true);
+}
+
+enum reason pw_verdict(const struct pseudowire *pw, bool hoping)
+{
+	enum reason reason = pw_is_awaited(pw) ? REASON_NONE :
+						 fault(pw, hoping);
+
+	return !reason && pw_is_passed_over(pw) ? REASON_STANDBY : reason;
 }
 
 static uint32_t own_status(const struct pseudowire *pw)
@@ -143,12 +194,14 @@ static uint32_t own_status(const struct pseudowire *pw)
 /* RFC 6073, section 10. Where we relay, the ends see each other's differences. */
 static uint32_t status_beyond(const struct pseudowire *mate)
 {
-	enum reason reason = mate->protocol ? signaling_fault(mate) :
+	enum reason reason = mate->protocol ? pw_signaling_fault(mate) :
 					      REASON_NO_SESSION;
 	uint32_t status = mate->protocol ? own_status(mate) : 0;
 
 	if (status == PW_STATUS_PSN_TX_FAULT)
 		status = PW_STATUS_PSN_RX_FAULT;
+	if (pw_is_awaited(mate))
+		reason = REASON_NONE;
 	if (mate->signal.offer.relays ?
 		    reason == REASON_REFUSED || reason == REASON_PEER_REFUSED :
 		    reason != REASON_NONE)
@@ -158,7 +211,9 @@ static uint32_t status_beyond(const struct pseudowire *mate)
 
 uint32_t pw_local_status(const struct pseudowire *pw)
 {
-	return own_status(pw) | (pw->mate ? status_beyond(pw->mate) : 0);
+	return own_status(pw) |
+	       (pw_is_passed_over(pw) ? PW_STATUS_STANDBY : 0) |
+	       (pw->mate ? status_beyond(pw->mate) : 0);
 }
 
 struct text pw_status_text(uint32_t status)
@@ -184,7 +239,7 @@ static const char *on_off(bool on)
 	return on ? "on" : "off";
 }
 
-static struct text explain(const struct pseudowire *pw, enum reason reason)
+struct text pw_explain_reason(const struct pseudowire *pw, enum reason reason)
 {
 	const struct pw_agreement *agreed = &pw->signal.agreed;
 	const struct pw_signal *signal = &pw->signal;
@@ -256,6 +311,13 @@ static struct text explain(const struct pseudowire *pw, enum reason reason)
 	case REASON_REMOTE_FAULT:
 		return textf("the peer reports: %s",
 			     pw_status_text(agreed->remote_status).s);
+	case REASON_BFD:
+		return liveness_explain(pw->liveness);
+	case REASON_STANDBY:
+		return pw_is_passed_over(pw) ?
+			       textf("%s is in use",
+				     addr_text(pw_address(pw->pair->chosen)).s) :
+			       textf("the far end has chosen another");
 	default:
 		return device_explain(pw->service);
 	}
@@ -269,10 +331,10 @@ struct text pw_explain(const struct pseudowire *pw)
 				     REASON_NONE;
 
 	if (!beyond)
-		return explain(pw, reason);
+		return pw_explain_reason(pw, reason);
 	return textf("%s%s%s", addr_text(pw_address(pw->mate)).s,
 		     pw_address(pw->mate)->family ? ": " : "",
-		     explain(pw->mate, beyond).s);
+		     pw_explain_reason(pw->mate, beyond).s);
 }
 
 /* The customer's MTU, which at a splice is what the ends say. */
@@ -295,7 +357,7 @@ static uint32_t encapsulated_size(const struct pseudowire *pw)
 		       (pw_tag(pw) != PW_TAG_NONE));
 }
 
-struct text pw_mtu_warning(const struct pseudowire *pw)
+struct text pw_warning(const struct pseudowire *pw)
 {
 	const struct links *links = &pw->service->pe->links;
 	const struct list *circuits =
@@ -318,6 +380,10 @@ struct text pw_mtu_warning(const struct pseudowire *pw)
 			return textf(
 				"%s has an MTU of %u, and the service needs %u",
 				link->info.name.s, link->info.mtu, mtu);
+	if (pw->service->config->bfd &&
+	    pw->signal.agreed.progress == PW_AGREED &&
+	    pw->signaling != SIGNALING_LOCAL && !pw->liveness)
+		return textf("the peer offers no BFD behind the control word");
 	return (struct text){ "" };
 }
 

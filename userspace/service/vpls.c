@@ -4,6 +4,7 @@
  */
 
 #include "service/lan.h"
+#include "service/redundancy.h"
 
 static void set_statics(struct service *service, const struct mac_list *macs,
 			struct mac_key key)
@@ -34,11 +35,43 @@ static void vpls_links_synced(struct service *service)
 	}
 }
 
-static void vpls_pw_synced(struct pseudowire *pw, bool fresh)
+static void set_pw_statics(struct pseudowire *pw)
 {
-	if (fresh && pw_peer(pw))
+	if (pw_peer(pw))
 		set_statics(pw->service, &pw_peer(pw)->macs,
 			    (struct mac_key){ .pw = pw->id });
+}
+
+static void vpls_pw_synced(struct pseudowire *pw, bool fresh)
+{
+	bool serves = pw->pair && !pw->reason && pw->protocol->withdraw_macs;
+
+	if (fresh)
+		set_pw_statics(pw);
+	/* RFC 4762, section 10.2.1: the mesh has learnt us behind the other. */
+	if (serves && pw->pair->served && pw->pair->served != pw)
+		pw->protocol->withdraw_macs(&pw->signal, NULL, 0);
+	if (pw->pair && !pw->reason)
+		pw->pair->served = pw;
+}
+
+static bool is_listed(const struct mac_list *macs, const struct mac *mac)
+{
+	array_for_each(entry, macs)
+		if (same_bytes(&entry->mac, mac))
+			return true;
+	return false;
+}
+
+static bool vpls_keeps(const struct service *service, const struct mac *mac)
+{
+	array_for_each(attachment, &service->config->attachments)
+		if (is_listed(&attachment->macs, mac))
+			return true;
+	array_for_each(peer, &service->config->peers)
+		if (is_listed(&peer->macs, mac))
+			return true;
+	return false;
 }
 
 /* @now is the list in the same place of the new configuration, or NULL. */
@@ -48,11 +81,8 @@ static void drop_statics(struct service *service, const struct mac_list *old,
 	array_for_each(entry, old) {
 		struct mac_key key = { .ifindex = service->ifindex,
 				       .mac = entry->mac };
-		bool kept = false;
 
-		for (size_t i = 0; now && i < now->count && !kept; i++)
-			kept = same_bytes(&now->items[i].mac, &entry->mac);
-		if (!kept)
+		if (!now || !is_listed(now, &entry->mac))
 			dataplane_del_macs(service->pe->dp, &key, MACS_STATIC);
 	}
 }
@@ -92,8 +122,8 @@ static void vpls_prune(struct service *service,
 			drop_statics(service, &peer->macs,
 				     macs_behind(service->config, peer));
 	list_for_each(struct pseudowire, pw, &service->pws, of_service)
-		vpls_pw_synced(pw, pw->installed && pw->spec.ifindex ==
-							    service->ifindex);
+		if (pw->installed && pw->spec.ifindex == service->ifindex)
+			set_pw_statics(pw);
 }
 
 void vpls_withdraw(struct service *service, const struct pseudowire *from,
@@ -154,10 +184,11 @@ struct mac_listing {
 	void *ctx;
 };
 
-static void list_entry(void *ctx, const struct mac_key *key, bool is_static,
+static void list_entry(void *ctx, const struct mac_spec *spec, bool is_static,
 		       uint32_t age)
 {
 	const struct mac_listing *listing = ctx;
+	const struct mac_key *key = &spec->key;
 
 	listing->fn(listing->ctx, listing->service,
 		    &(struct mac_info){
@@ -184,10 +215,11 @@ const struct service_model vpls_model = {
 	.create = lan_create,
 	.destroy = lan_destroy,
 	.prune = vpls_prune,
-	.start = lan_start,
+	.start = pws_start,
 	.discover = lan_discover,
 	.admit = lan_admit,
 	.review = lan_review,
 	.pw_synced = vpls_pw_synced,
 	.links_synced = vpls_links_synced,
+	.keeps = vpls_keeps,
 };

@@ -1,13 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The point-to-point provisioning model (RFC 6074, section 3.1).
  *
- * A service with a peer has one pseudowire, to that peer. One that has only
- * eligible peers waits, and is bound to the first that asks for its SAII. With
- * discovery, one that has a TAII goes to wherever BGP finds that. One that has
- * none waits for a caller whose route it imports.
+ * A service with a peer has a pseudowire to it, and may have a standby to another.
+ * One that has only eligible peers waits, and is bound to the first that asks for
+ * its SAII. With discovery, one that has a TAII goes to wherever BGP finds that.
+ * One that has none waits for a caller whose route it imports.
  */
 
-#include "service/pseudowire.h"
+#include "service/recovery.h"
 
 static struct pseudowire *pw_of(const struct service *service)
 {
@@ -17,8 +17,6 @@ static struct pseudowire *pw_of(const struct service *service)
 static bool is_listed(const struct service_config *config,
 		      const struct addr *peer)
 {
-	if (config->peers.count)
-		return addr_equal(&config->peers.items->address, peer);
 	array_for_each(prefix, &config->eligible_peers)
 		if (prefix_contains(prefix, peer))
 			return true;
@@ -49,15 +47,19 @@ static struct pw_name name_towards(const struct service_config *config,
 	return name;
 }
 
-static void vpws_create(struct service *service)
-{
-	pw_new(service, NULL);
-}
-
 static void vpws_destroy(struct service *service)
 {
-	pw_close(pw_of(service));
-	pw_free(pw_of(service));
+	list_for_each(struct pseudowire, pw, &service->pws, of_service)
+		pw_remove(pw);
+}
+
+static struct pseudowire *pw_to(const struct service *service,
+				const struct addr *peer)
+{
+	list_for_each(struct pseudowire, pw, &service->pws, of_service)
+		if (pw->protocol && addr_equal(&pw->signal.peer, peer))
+			return pw;
+	return NULL;
 }
 
 static void set_key(struct pseudowire *pw, const struct pw_ai *remote)
@@ -74,36 +76,67 @@ static void set_key(struct pseudowire *pw, const struct pw_ai *remote)
 		pw->key.origin = PW_CALLED;
 }
 
+/* Leaves one for each peer, in their order, or else just one. Those that go to a
+ * peer already stay with it.
+ */
+static void arrange(struct service *service)
+{
+	const struct service_config *config = service->config;
+	size_t count = MAX(config->peers.count, 1);
+	struct pseudowire *wanted[2] = {};
+
+	for (size_t i = 0; i < config->peers.count; i++)
+		wanted[i] = pw_to(service, &config->peers.items[i].address);
+	list_for_each(struct pseudowire, pw, &service->pws, of_service) {
+		if (pw == wanted[0] || pw == wanted[1])
+			continue;
+		if (!wanted[0] || !wanted[count - 1])
+			wanted[!!wanted[0]] = pw;
+		else
+			pw_remove(pw);
+	}
+	for (size_t i = 0; i < count; i++) {
+		struct pseudowire *pw = wanted[i] ?: pw_new(service, NULL);
+
+		pw->peer_index = i;
+		list_del(&pw->of_service);
+		list_add(&service->pws, &pw->of_service);
+	}
+}
+
+static bool may_stay(const struct pseudowire *pw)
+{
+	const struct service_config *config = pw->service->config;
+	struct pw_name_store store;
+	struct pw_name name;
+
+	if (pw_peer(pw)) {
+		name = pw_intended_name(pw, &store);
+		if (!addr_equal(&pw_peer(pw)->address, &pw->signal.peer))
+			return false;
+	} else {
+		name = name_towards(config, &pw->signal.name->taii);
+		/* Routes may be away during a change, so vpws_review() sees to those. */
+		if (!config->discovery && !is_listed(config, &pw->signal.peer))
+			return false;
+	}
+	return pw_suits_config(pw) && pw_name_equal(&name, pw->signal.name);
+}
+
 static void vpws_prune(struct service *service,
 		       const struct service_config *old)
 {
 	const struct service_config *config = service->config;
-	struct pseudowire *pw = pw_of(service);
-	struct pw_name name;
 
-	watch_stop(service->pe, &pw->watch);
-	set_key(pw, pw->protocol && !config->taii.len ? &pw->signal.name->taii :
-							&config->taii);
-	if (!pw->protocol)
-		return;
-	/* Routes may be away during a change, so vpws_review() sees to those. */
-	name = name_towards(config, &pw->signal.name->taii);
-	if (!pw_suits_config(pw) ||
-	    !(config->discovery || is_listed(config, &pw->signal.peer)) ||
-	    !pw_name_equal(&name, pw->signal.name))
-		pw_close(pw);
-}
-
-static void vpws_start(struct service *service)
-{
-	const struct service_config *config = service->config;
-	struct pw_name name = config_pw_name(config);
-	struct pseudowire *pw = pw_of(service);
-
-	if (pw->protocol)
-		pw_reconfigure(pw);
-	else if (config->enabled && config->peers.count)
-		pw_open(pw, config->peers.items, &name);
+	arrange(service);
+	list_for_each(struct pseudowire, pw, &service->pws, of_service) {
+		watch_stop(service->pe, &pw->watch);
+		set_key(pw, pw->protocol && !config->taii.len ?
+				    &pw->signal.name->taii :
+				    &config->taii);
+		if (pw->protocol && !may_stay(pw))
+			pw_close(pw);
+	}
 }
 
 static bool vpws_review(struct pseudowire *pw)
@@ -128,8 +161,9 @@ static enum pw_admission vpws_admit(struct service *service,
 				    const struct pw_name *name)
 {
 	const struct service_config *config = service->config;
-	struct pseudowire *pw = pw_of(service);
+	struct pseudowire *pw = pw_to(service, peer) ?: pw_of(service);
 	struct pw_name wanted;
+	struct cookie cookie;
 
 	/* A stranger does not get to learn which names exist. */
 	if (!config->peers.count && !is_eligible(service, peer, &name->taii))
@@ -150,19 +184,22 @@ static enum pw_admission vpws_admit(struct service *service,
 	if (wanted.type != name->type)
 		return PW_WRONG_TYPE;
 
-	if (!pw->protocol) {
-		set_key(pw, &name->taii);
-		pw_open(pw, &(struct peer_config){ .address = *peer }, &wanted);
-	}
+	if (pw->protocol)
+		return PW_ADMIT;
+
+	cookie = pw_cookie(pw, peer, &wanted);
+	if (relic_holds_wire(service, &cookie))
+		return PW_BOUND_TO_OTHER_PE;
+	set_key(pw, &name->taii);
+	pw_open(pw, &(struct peer_config){ .address = *peer }, &wanted);
 	return PW_ADMIT;
 }
 
 const struct service_model vpws_model = {
 	.has_device = true,
-	.create = vpws_create,
 	.destroy = vpws_destroy,
 	.prune = vpws_prune,
-	.start = vpws_start,
+	.start = pws_start,
 	.admit = vpws_admit,
 	.review = vpws_review,
 };

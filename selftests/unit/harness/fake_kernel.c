@@ -12,6 +12,16 @@
 	for (typeof(*(array)) *slot = (array); slot < (array) + FAKE_MAX; \
 	     slot++)
 
+static void replace_pw(struct dataplane *dp, struct pw_spec *slot,
+		       const struct pw_spec *spec)
+{
+	dp->outages += slot->enabled &&
+		       (!spec->enabled ||
+			spec->local_label != slot->local_label ||
+			spec->remote_label != slot->remote_label);
+	*slot = *spec;
+}
+
 static struct link_info *link_at(struct dataplane *dp, int ifindex)
 {
 	for_each_slot(link, dp->links)
@@ -94,7 +104,7 @@ size_t fake_count_objects(const struct dataplane *dp)
 	size_t count = 0;
 
 	for (size_t i = 0; i < FAKE_MAX; i++)
-		count += dp->links[i].owned + !!dp->tunnels[i] +
+		count += dp->links[i].owned + !!dp->tunnels[i].id +
 			 !!dp->pws[i].id + !!dp->macs[i].key.ifindex;
 	return count;
 }
@@ -168,7 +178,7 @@ int dataplane_del_link(struct dataplane *dp, int ifindex)
 			dataplane_set_master(dp, link->ifindex, 0);
 	for_each_slot(pw, dp->pws)
 		if (pw->ifindex == ifindex)
-			memset(pw, 0, sizeof(*pw));
+			replace_pw(dp, pw, &(struct pw_spec){});
 	memset(link_at(dp, ifindex), 0, sizeof(struct link_info));
 	dp->changed = true;
 	return 0;
@@ -248,10 +258,10 @@ int dataplane_add_core(struct dataplane *dp, int ifindex)
 	return 0;
 }
 
-static uint32_t *tunnel_slot(struct dataplane *dp, uint32_t id)
+static struct tunnel_spec *tunnel_slot(struct dataplane *dp, uint32_t id)
 {
 	for_each_slot(tunnel, dp->tunnels)
-		if (*tunnel == id)
+		if (tunnel->id == id)
 			return tunnel;
 	return NULL;
 }
@@ -267,8 +277,8 @@ static struct pw_spec *pw_slot(struct dataplane *dp, uint32_t id)
 int dataplane_set_tunnel(struct dataplane *dp, const struct tunnel_spec *spec)
 {
 	dp->tunnel_requests++;
-	if (dp->module && !tunnel_slot(dp, spec->id))
-		*tunnel_slot(dp, 0) = spec->id;
+	if (dp->module)
+		*(tunnel_slot(dp, spec->id) ?: tunnel_slot(dp, 0)) = *spec;
 	return dp->module ? 0 : -ENOENT;
 }
 
@@ -301,13 +311,14 @@ int dataplane_set_pw(struct dataplane *dp, const struct pw_spec *spec,
 	for_each_slot(pw, dp->pws)
 		assert_false(pw->id && pw != slot &&
 			     ((pw->ifindex == spec->ifindex &&
-			       type == SERVICE_VPWS) ||
+			       type == SERVICE_VPWS && pw->enabled &&
+			       spec->enabled) ||
 			      (pw->local_label == spec->local_label &&
 			       pw->local_label != LABEL_NONE)));
 	assert_false(spec->enabled && ((spec->local_label == LABEL_NONE) !=
 					       (type == SERVICE_IPLS) ||
 				       spec->remote_label == LABEL_NONE));
-	*(slot ? slot : pw_slot(dp, 0)) = *spec;
+	replace_pw(dp, slot ?: pw_slot(dp, 0), spec);
 	return 0;
 }
 
@@ -325,7 +336,7 @@ int dataplane_set_splice(struct dataplane *dp, const struct pw_spec *spec)
 	assert_in_range(spec->local_label, LABEL_MIN, LABEL_MAX);
 	if (spec->enabled)
 		assert_in_range(spec->remote_label, LABEL_MIN, LABEL_MAX);
-	*(slot ? slot : pw_slot(dp, 0)) = *spec;
+	replace_pw(dp, slot ?: pw_slot(dp, 0), spec);
 	return 0;
 }
 
@@ -339,12 +350,12 @@ int dataplane_delete(struct dataplane *dp, enum dataplane_object kind,
 				   &(struct mac_key){ .ifindex = gone->ifindex,
 						      .pw = id },
 				   MACS_STATIC);
-		memset(gone, 0, sizeof(*gone));
+		replace_pw(dp, gone, &(struct pw_spec){});
 	}
 	if (kind == OBJECT_TUNNEL && tunnel_slot(dp, id)) {
 		for_each_slot(pw, dp->pws)
 			assert_false(pw->tunnel == id || pw->out_tunnel == id);
-		*tunnel_slot(dp, id) = 0;
+		tunnel_slot(dp, id)->id = 0;
 	}
 	return 0;
 }
@@ -361,6 +372,8 @@ int dataplane_set_lan(struct dataplane *dp, const struct lan_spec *spec)
 		if (lan->ifindex == spec->ifindex || (!lan->ifindex && !slot))
 			slot = lan;
 	assert_non_null(slot);
+	dp->outages += slot->local_label &&
+		       slot->local_label != spec->local_label;
 	memcpy(slot, spec, sizeof(*spec));
 	return 0;
 }
@@ -391,6 +404,7 @@ int dataplane_del_macs(struct dataplane *dp, const struct mac_key *key,
 		    (!one || same_bytes(&entry->key.mac, &key->mac)) &&
 		    (entry->label || flags & MACS_STATIC)) {
 			memset(entry, 0, sizeof(*entry));
+			dp->outages++;
 			err = 0;
 		}
 	}
@@ -400,28 +414,74 @@ int dataplane_del_macs(struct dataplane *dp, const struct mac_key *key,
 int dataplane_set_mac(struct dataplane *dp, const struct mac_spec *spec)
 {
 	const struct mac_key *key = &spec->key;
+	struct mac_spec *slot = NULL;
 
 	if (!dp->module ||
 	    (key->pw ? !pw_slot(dp, key->pw) :
 		       link_at(dp, key->port)->master != key->ifindex))
 		return -ENODEV;
-	dataplane_del_macs(dp,
-			   &(struct mac_key){ .ifindex = key->ifindex,
-					      .mac = key->mac },
-			   MACS_STATIC);
-	for_each_slot(entry, dp->macs) {
-		if (!entry->key.ifindex) {
-			*entry = *spec;
-			return 0;
-		}
-	}
-	return -ENOMEM;
+	for_each_slot(entry, dp->macs)
+		if ((entry->key.ifindex == key->ifindex &&
+		     same_bytes(&entry->key.mac, &key->mac)) ||
+		    (!entry->key.ifindex && !slot))
+			slot = entry;
+	if (!slot)
+		return -ENOMEM;
+	dp->outages += slot->key.ifindex && slot->label != spec->label;
+	*slot = *spec;
+	slot->addresses = dp->mac_addresses[slot - dp->macs];
+	for (size_t i = 0; i < spec->count; i++)
+		dp->mac_addresses[slot - dp->macs][i] = spec->addresses[i];
+	return 0;
 }
 
 int dataplane_get_macs(struct dataplane *dp, int ifindex, mac_entry_fn *fn,
 		       void *ctx)
 {
-	return -EOPNOTSUPP;
+	for_each_slot(entry, dp->macs)
+		if (entry->key.ifindex == ifindex)
+			fn(ctx, entry, true, 0);
+	return 0;
+}
+
+int dataplane_get_lan(struct dataplane *dp, int ifindex,
+		      struct lan_counters *counters)
+{
+	for_each_slot(lan, dp->lans)
+		if (lan->ifindex == ifindex)
+			counters->local_label = lan->local_label;
+	return 0;
+}
+
+void dataplane_list(struct dataplane *dp, struct inventory *inventory)
+{
+	for_each_slot(tunnel, dp->tunnels)
+		if (tunnel->id)
+			inventory->tunnel(inventory, tunnel);
+	for_each_slot(pw, dp->pws)
+		if (pw->id)
+			inventory->pw(inventory, pw);
+}
+
+int dataplane_set_lease(struct dataplane *dp, uint32_t seconds)
+{
+	dp->lease = seconds;
+	return 0;
+}
+
+void dataplane_poll_channels(struct dataplane *dp, struct dataplane_user *user)
+{
+}
+
+int dataplane_send_on_channel(struct dataplane *dp, uint32_t pw,
+			      const struct buf *packet)
+{
+	if (!pw_slot(dp, pw) || !pw_slot(dp, pw)->channel)
+		return -EINVAL;
+	buf_u32(&dp->channel, pw);
+	buf_u16(&dp->channel, (uint16_t)packet->len);
+	buf_put(&dp->channel, packet->data, packet->len);
+	return 0;
 }
 
 int dataplane_send_to_ce(struct dataplane *dp, const struct ce_message *msg)

@@ -13,16 +13,21 @@
 struct dataplane {
 	struct link_info links[FAKE_MAX]; /* a free slot has no index */
 	struct addr addresses[N_FAMILIES]; /* on lo */
-	uint32_t tunnels[FAKE_MAX];
+	struct tunnel_spec tunnels[FAKE_MAX];
 	struct pw_spec pws[FAKE_MAX];
 	struct lan_spec lans[FAKE_MAX];
-	struct mac_spec macs[FAKE_MAX]; /* without their addresses */
+	struct mac_spec macs[FAKE_MAX];
+	struct addr mac_addresses[FAKE_MAX][L2VPN_MAX_CE_ADDRESSES];
+	struct buf channel; /* what is sent there: an ID, a length and a packet */
+	uint32_t lease; /* the seconds that were last asked for */
+	bool black_hole; /* nothing on a channel comes or goes */
 	struct buf sent; /* a line for each message to a customer edge */
 	int last_ifindex;
 	bool module, route;
 	bool refuse_pws;
 	bool changed, module_changed; /* since the last poll */
 	unsigned int pw_requests, tunnel_requests, sequence_restarts;
+	unsigned int outages; /* changes to what was forwarding */
 };
 
 void fake_init(struct dataplane *dp, const struct config *config);

@@ -43,8 +43,9 @@
 #define L3 "5dc2"
 
 #define NODE "router-id: 192.0.2.1\ncore: {interfaces: core0}\n"
-#define SERVICE(name, port, keys) \
-	"- {name: " name ", type: vpws, attachments: " port ", " keys "}\n"
+#define SERVICE(name, port, keys)                           \
+	"- {name: " name ", type: vpws, attachments: " port \
+	", vccv: no, " keys "}\n"
 #define ACME(keys) \
 	NODE "services:\n" SERVICE("acme", "eth1", "peers: 192.0.2.2, " keys)
 

@@ -6,6 +6,7 @@
 
 #include "lib/log.h"
 #include "wire/ldp/message.h"
+#include "wire/oam/channel.h"
 
 #define START SECONDS(1000)
 
@@ -86,7 +87,8 @@ static int start_connect(struct stream_io *io, struct stream_user *user,
 
 static void conn_send(struct stream *conn, const void *bytes, size_t len)
 {
-	buf_put(&conn->out, bytes, len);
+	if (!conn->severed)
+		buf_put(&conn->out, bytes, len);
 }
 
 static size_t conn_backlog(struct stream *conn)
@@ -125,6 +127,23 @@ static void note_alarm(struct pe_user *user, const char *service,
 		textf("%s: %s", name, detail);
 }
 
+static void note_echo(struct pe_user *user, const struct pseudowire *pw,
+		      const struct channel_packet *reply)
+{
+	container_of(user, struct node_pe, user)->echo = textf(
+		"%s %u/%u: %u",
+		reply->kind == CHANNEL_ICMP ? "icmp" : "lsp-ping",
+		reply->echo.handle, reply->echo.sequence, reply->echo.code);
+}
+
+static void note_datagram(struct pe_user *user, const struct addr *source,
+			  const struct addr *dest, uint16_t port,
+			  const struct buf *reply)
+{
+	container_of(user, struct node_pe, user)->echo = textf(
+		"%zu bytes to %s port %u", reply->len, addr_text(dest).s, port);
+}
+
 struct node_pe *sim_start(const char *yaml)
 {
 	struct node_pe *node = xzalloc(sizeof(*node));
@@ -134,7 +153,7 @@ struct node_pe *sim_start(const char *yaml)
 	node->tcp = (struct stream_io){ start_connect, conn_send, conn_backlog,
 					conn_set_ttl, conn_close };
 	node->user = (struct pe_user){ count_pw_change, count_session_change,
-				       note_alarm };
+				       note_alarm, note_echo, note_datagram };
 	node->config = parse_config(yaml);
 	fake_init(&node->kernel, node->config);
 	list_add(&nodes, &node->link);
@@ -154,12 +173,93 @@ const char *sim_configure(struct node_pe *node, const char *yaml)
 	return failure;
 }
 
+/* It is freed as by a shutdown, of which neither the kernel nor a peer hears. */
+void sim_kill(struct node_pe *node)
+{
+	struct dataplane *kernel = xzalloc(sizeof(*kernel));
+
+	list_for_each(struct stream, conn, &conns, link) {
+		if (conn->node == node) {
+			conn->severed = true;
+			conn_close(conn);
+		}
+	}
+	buf_free(&node->kernel.channel);
+	buf_free(&node->kernel.sent);
+	*kernel = node->kernel;
+	pe_free(node->pe);
+	buf_free(&node->kernel.channel);
+	buf_free(&node->kernel.sent);
+	node->kernel = *kernel;
+	free(kernel);
+	list_for_each(struct sim_hello, hello, &node->hellos, link)
+		sim_hello_free(hello);
+	node->pe = NULL;
+	node->deadline = NEVER;
+}
+
+void sim_revive(struct node_pe *node, const char *yaml)
+{
+	if (yaml) {
+		config_free(node->config);
+		node->config = parse_config(yaml);
+	}
+	node->kernel.changed = true;
+	node->pe = pe_new(&node->kernel, true, &node->io, &node->user, now);
+	pe_configure(node->pe, node->config);
+}
+
+static struct text footprint(void)
+{
+	size_t outages = 0, objects = 0, labels = 0, recovering = 0;
+
+	list_for_each(struct node_pe, node, &nodes, link) {
+		outages += node->kernel.outages;
+		objects += fake_count_objects(&node->kernel);
+		labels += label_pool_used(node->pe->labels);
+		recovering += !!node->pe->recovery;
+	}
+	return textf("%zu outages, %zu objects, %zu labels, %zu recovering",
+		     outages, objects, labels, recovering);
+}
+
+/* All of them, if @only is NULL. */
+static void restart(const struct node_pe *only, const char *file, int line)
+{
+	struct text who = only ? addr_text(&only->config->router_id) :
+				 textf("all");
+	struct text before = footprint();
+
+	list_for_each(struct node_pe, node, &nodes, link)
+		if (!only || node == only)
+			sim_kill(node);
+	sim_advance(SECONDS(20));
+	list_for_each(struct node_pe, node, &nodes, link)
+		if (!node->pe)
+			sim_revive(node, NULL);
+	sim_advance(SECONDS(250));
+	_assert_string_equal(textf("%s: %s", who.s, footprint().s).s,
+			     textf("%s: %s", who.s, before.s).s, file, line);
+}
+
+void sim_restart_all(bool together, const char *file, int line)
+{
+	sim_advance(SECONDS(1));
+	list_for_each(struct node_pe, node, &nodes, link)
+		restart(node, file, line);
+	if (together)
+		restart(NULL, file, line);
+}
+
 void sim_stop(struct node_pe *node)
 {
+	if (!node->pe)
+		sim_revive(node, NULL);
 	pe_free(node->pe);
 	assert_int_equal(fake_count_objects(&node->kernel), 0);
 	config_free(node->config);
 	buf_free(&node->kernel.sent);
+	buf_free(&node->kernel.channel);
 	list_for_each(struct sim_hello, hello, &node->hellos, link)
 		sim_hello_free(hello);
 	sim_deliver(node, SIZE_MAX);
@@ -186,6 +286,8 @@ int sim_teardown(void **state)
 
 void sim_run(struct node_pe *node)
 {
+	if (!node->pe)
+		return;
 	pe_poll(node->pe);
 	node->deadline = pe_run(node->pe);
 }
@@ -199,7 +301,7 @@ static bool deliver_hellos(struct node_pe *node)
 
 		if (!to)
 			continue;
-		if (!sim_partitioned)
+		if (!sim_partitioned && to->pe)
 			ldp_hello_input(to->pe->ldp, &hello->datagram);
 		sim_hello_free(hello);
 		any = true;
@@ -214,6 +316,10 @@ static bool deliver_syn(struct stream *conn)
 	if (!to || !conn->user)
 		return false;
 	conn->connecting = false;
+	if (!to->pe) {
+		conn->user->disconnected(conn->user, "Connection refused");
+		return true;
+	}
 	conn->other = sim_conn_new(to);
 	conn->other->other = conn;
 	conn->other->user =
@@ -241,10 +347,64 @@ static bool deliver_stream(struct stream *conn, size_t bytes)
 	return len || conn->closed;
 }
 
+static const struct addr *peer_of(const struct node_pe *node, uint32_t tunnel)
+{
+	for (size_t i = 0; i < FAKE_MAX; i++)
+		if (node->kernel.tunnels[i].id == tunnel)
+			return &node->kernel.tunnels[i].peer;
+	abort();
+}
+
+static void deliver_packet(const struct addr *dest, uint32_t label,
+			   struct cursor packet)
+{
+	struct node_pe *to = node_at(dest);
+
+	for (size_t i = 0; to && !to->kernel.black_hole && i < FAKE_MAX; i++) {
+		const struct pw_spec *spec = &to->kernel.pws[i];
+
+		if (!spec->id || spec->local_label != label)
+			continue;
+		if (spec->out_tunnel)
+			deliver_packet(peer_of(to, spec->out_tunnel),
+				       spec->remote_label, packet);
+		else if (spec->channel && to->pe)
+			to->pe->from_kernel.channel(&to->pe->from_kernel,
+						    spec->id, packet);
+	}
+}
+
+/* What a node sends to the test stays for the test to read. */
+static bool deliver_channel(struct node_pe *node)
+{
+	struct buf sent = node->kernel.channel;
+	struct cursor all = cursor_of(sent.data, sent.len);
+
+	if (!sent.len ||
+	    list_first(&nodes, struct node_pe, link)->link.next == &nodes.ring)
+		return false;
+	node->kernel.channel = (struct buf){};
+	while (all.left && !node->kernel.black_hole && !sim_partitioned) {
+		uint32_t id = cursor_u32(&all);
+		struct cursor packet = cursor_take(&all, cursor_u16(&all));
+
+		for (size_t i = 0; i < FAKE_MAX; i++)
+			if (node->kernel.pws[i].id == id)
+				deliver_packet(
+					peer_of(node,
+						node->kernel.pws[i].tunnel),
+					node->kernel.pws[i].remote_label,
+					packet);
+	}
+	buf_free(&sent);
+	return true;
+}
+
 bool sim_deliver(struct node_pe *node, size_t bytes)
 {
 	bool any = deliver_hellos(node);
 
+	any |= deliver_channel(node);
 	list_for_each(struct stream, conn, &conns, link)
 		if (conn->node == node && !sim_partitioned)
 			any |= conn->connecting ? deliver_syn(conn) :

@@ -20,6 +20,7 @@ struct stream {
 	struct stream_call call;
 	struct buf out; /* sent, and not yet delivered */
 	bool connecting, closed, congested;
+	bool severed; /* its process has died */
 	int ttl, min_ttl;
 };
 
@@ -36,12 +37,13 @@ struct node_pe {
 	struct pe_user user;
 	struct dataplane kernel;
 	struct config *config;
-	struct pe *pe;
+	struct pe *pe; /* NULL while it is dead */
 	struct list hellos;
 	uint64_t deadline;
 	unsigned int connects, pw_changes, session_changes;
 	struct stream *last_conn;
 	struct text alarm; /* the last */
+	struct text echo; /* the last reply that came, or went by UDP */
 };
 
 extern uint64_t sim_now;
@@ -51,6 +53,17 @@ struct node_pe *sim_start(const char *yaml);
 /* Returns what pe_configure() does. */
 const char *sim_configure(struct node_pe *node, const char *yaml);
 void sim_stop(struct node_pe *node);
+/* As by SIGKILL. Its kernel goes on. */
+void sim_kill(struct node_pe *node);
+/* With the configuration that it had, if @yaml is NULL. */
+void sim_revive(struct node_pe *node, const char *yaml);
+/* Kills and revives each node in turn, and in the second form then all at once.
+ * No kernel may notice.
+ */
+#define assert_single_restarts_go_unnoticed() \
+	sim_restart_all(false, __FILE__, __LINE__)
+#define assert_restarts_go_unnoticed() sim_restart_all(true, __FILE__, __LINE__)
+void sim_restart_all(bool together, const char *file, int line);
 /* For cmocka: stops all nodes, and resets the rest. */
 int sim_teardown(void **state);
 

@@ -17,11 +17,12 @@ struct bgp;
 struct bgp_route;
 struct bgp_session;
 
-/* One neighbour's version of a route, or our own. Only @best ever changes. */
+/* One neighbour's version of a route, or our own. Its contents never change. */
 struct bgp_path {
 	struct bgp_nlri nlri;
 	const struct bgp_attrs *attrs;
 	bool best;
+	bool stale; /* from before the neighbour's restart */
 	void *private; /* the user's */
 
 	struct bgp_session *session; /* NULL for our own */
@@ -43,6 +44,11 @@ struct bgp *bgp_new(struct stream_io *io, struct bgp_user *user, clock_fn *now);
 void bgp_free(struct bgp *bgp);
 /* Borrows @config until the next call. Sessions that it leaves alone stay. */
 void bgp_configure(struct bgp *bgp, const struct config *config);
+
+/* We have restarted, and what the neighbours have from us still holds. */
+void bgp_recover(struct bgp *bgp);
+/* Whether they have told us all since, or the time for that is up. */
+bool bgp_has_recovered(const struct bgp *bgp);
 
 /* Does what is due, and returns the next deadline. With @hold, routes wait. */
 uint64_t bgp_run(struct bgp *bgp, bool hold);
@@ -74,7 +80,7 @@ struct bgp_neighbor_info {
 	uint32_t as;
 	const char *state;
 	const char *detail; /* why it is not established; may be empty */
-	bool established, client, md5;
+	bool established, client, md5, restarting;
 	bool families[BGP_FAMILIES];
 	unsigned int hold_time;
 	uint64_t uptime;

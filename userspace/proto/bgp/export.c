@@ -23,7 +23,8 @@ static bool may_send(const struct bgp_session *to, const struct bgp_path *path)
 {
 	const struct bgp_session *from = path->session;
 
-	if (from == to || !bgp_attrs_fit(path->attrs))
+	if ((from && from->neighbor == to->neighbor) ||
+	    !bgp_attrs_fit(path->attrs))
 		return false;
 	if (to->dialect.external)
 		return !bgp_as_path_contains(path->attrs->as_path, to->open.as);
@@ -267,7 +268,7 @@ static bool export_family(struct bgp_session *session, enum bgp_family family)
 	flush(&unreach);
 	flush(&reach);
 	/* Until we know what the peer wants, there may be more to come. */
-	if (done && !feed->sent_end &&
+	if (done && !feed->sent_end && !session->bgp->deferred_until[family] &&
 	    (feed == targets || !targets->on || targets->got_end)) {
 		feed->sent_end = true;
 		send_batch(&unreach);

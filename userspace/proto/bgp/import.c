@@ -119,8 +119,10 @@ uint16_t bgp_import_update(struct bgp_session *session, struct cursor body)
 		return error;
 	if (is_agreed(session, &update->unreach)) {
 		take_routes(session, &update->unreach, NULL);
-		if (!update->unreach.nlri.left && !update->reach.present)
+		if (!update->unreach.nlri.left && !update->reach.present) {
 			session->feeds[update->unreach.family].got_end = true;
+			bgp_restart_heard_all(session, update->unreach.family);
+		}
 	}
 	if (is_agreed(session, &update->reach))
 		take_reachable(session, update);

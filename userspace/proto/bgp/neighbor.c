@@ -7,6 +7,9 @@
 #define RETRY_MIN 500
 #define RETRY_MAX SECONDS(30)
 
+/* Callers from a prefix that have never got a session up. */
+#define PENDING_MAX 256
+
 struct bgp *bgp_new(struct stream_io *io, struct bgp_user *user, clock_fn *now)
 {
 	struct bgp *bgp = xzalloc(sizeof(*bgp));
@@ -41,6 +44,7 @@ static void reset(struct bgp_neighbor *neighbor, uint16_t error,
 	for (size_t i = 0; i < ARRAY_SIZE(neighbor->sessions); i++)
 		if (neighbor->sessions[i])
 			bgp_session_close(neighbor->sessions[i], error, why);
+	bgp_ghost_end(neighbor->ghost);
 }
 
 static void neighbor_del(struct bgp *bgp, struct bgp_neighbor *neighbor,
@@ -77,7 +81,7 @@ void bgp_neighbor_failed(struct bgp *bgp, struct bgp_neighbor *neighbor,
 	neighbor->last_error = textf("%s", why);
 }
 
-static struct bgp_session *established(const struct bgp_neighbor *neighbor)
+struct bgp_session *bgp_established(const struct bgp_neighbor *neighbor)
 {
 	for (size_t i = 0; i < ARRAY_SIZE(neighbor->sessions); i++)
 		if (neighbor->sessions[i] &&
@@ -111,7 +115,7 @@ static void reconfigure(struct bgp *bgp, struct bgp_neighbor *neighbor,
 				     *now = config_neighbor(
 					     &config->bgp.neighbors,
 					     &neighbor->address);
-	struct bgp_session *session = established(neighbor);
+	struct bgp_session *session = bgp_established(neighbor);
 	bool rank;
 
 	if (!now) {
@@ -161,6 +165,21 @@ void bgp_configure(struct bgp *bgp, const struct config *config)
 	}
 }
 
+static bool is_one_too_many(const struct bgp *bgp,
+			    const struct neighbor_config *config,
+			    const struct addr *remote)
+{
+	size_t pending = 0;
+
+	if (prefix_is_host(&config->address) ||
+	    hash_find_node(&bgp->neighbors, remote, sizeof(*remote)))
+		return false;
+	hash_for_each(struct bgp_neighbor, neighbor, &bgp->neighbors, hash)
+		pending += !neighbor->was_established &&
+			   !prefix_is_host(&neighbor->config->address);
+	return pending >= PENDING_MAX;
+}
+
 struct stream_user *bgp_accept(struct bgp *bgp, struct stream *stream,
 			       const struct addr *remote)
 {
@@ -169,12 +188,13 @@ struct stream_user *bgp_accept(struct bgp *bgp, struct stream *stream,
 	struct bgp_neighbor *neighbor;
 	struct bgp_session *old;
 
-	if (!config) {
+	if (!config || is_one_too_many(bgp, config, remote)) {
 		bgp->rejections++;
 		if (log_allowed(&bgp->next_log, bgp->now()))
-			log_warning(
-				"bgp: rejected a connection from %s: it is no neighbor",
-				addr_text(remote).s);
+			log_warning("bgp: rejected a connection from %s: %s",
+				    addr_text(remote).s,
+				    config ? "too many have called" :
+					     "it is no neighbor");
 		return NULL;
 	}
 	neighbor = neighbor_get(bgp, remote, config);
@@ -184,7 +204,8 @@ struct stream_user *bgp_accept(struct bgp *bgp, struct stream *stream,
 	old = neighbor->sessions[false];
 	/* If the peer has restarted, this draws a reset from it. */
 	if (old && old->state == BGP_ESTABLISHED) {
-		bgp_send_keepalive(old);
+		if (!bgp_backlog(old))
+			bgp_send_keepalive(old);
 		return NULL;
 	}
 	if (old)
@@ -202,7 +223,8 @@ static void neighbor_run(struct bgp *bgp, struct bgp_neighbor *neighbor,
 		return;
 	/* One that has called is shown for a while, with what went wrong. */
 	if (!prefix_is_host(&neighbor->config->address)) {
-		if (due(when + RETRY_MAX, bgp->now(), deadline))
+		if (!neighbor->ghost &&
+		    due(when + RETRY_MAX, bgp->now(), deadline))
 			neighbor_del(bgp, neighbor, BGP_OK, NULL);
 	} else if (!neighbor->config->passive &&
 		   due(when, bgp->now(), deadline)) {
@@ -214,6 +236,7 @@ uint64_t bgp_run(struct bgp *bgp, bool hold)
 {
 	uint64_t deadline = NEVER;
 
+	bgp_restart_run(bgp, &deadline);
 	hash_for_each(struct bgp_neighbor, neighbor, &bgp->neighbors, hash)
 		neighbor_run(bgp, neighbor, &deadline);
 	list_for_each(struct bgp_session, session, &bgp->sessions, link)
@@ -223,14 +246,9 @@ uint64_t bgp_run(struct bgp *bgp, bool hold)
 
 void bgp_keep_alive(struct bgp *bgp)
 {
-	uint64_t deadline = NEVER;
-
-	list_for_each(struct bgp_session, session, &bgp->sessions, link) {
-		session->last_heard = bgp->now();
-		if (session->state == BGP_ESTABLISHED &&
-		    !bgp_over_limit(session))
-			bgp_session_run(session, true, &deadline);
-	}
+	list_for_each(struct bgp_session, session, &bgp->sessions, link)
+		if (session->state == BGP_ESTABLISHED)
+			bgp_session_keep_alive(session);
 }
 
 static const char *state_of(const struct bgp_neighbor *neighbor)
@@ -254,13 +272,15 @@ void bgp_for_each_neighbor(const struct bgp *bgp, bgp_neighbor_fn *fn,
 			   void *ctx)
 {
 	hash_for_each(struct bgp_neighbor, neighbor, &bgp->neighbors, hash) {
-		const struct bgp_session *session = established(neighbor);
+		const struct bgp_session *session = bgp_established(neighbor);
 		struct bgp_neighbor_info info = {
 			.address = neighbor->address,
 			.as = bgp_neighbor_as(bgp, neighbor),
 			.state = state_of(neighbor),
 			.detail = session ? "" : neighbor->last_error.s,
 			.established = session,
+			.restarting = neighbor->ghost ||
+				      (session && session->stale_until),
 			.client = neighbor->config->client,
 			.md5 = config_password(&bgp->config->bgp.neighbors,
 					       &neighbor->address),

@@ -34,6 +34,7 @@ struct bgp_route {
 
 enum bgp_state {
 	BGP_CLOSED, /* and soon freed */
+	BGP_GHOST, /* see restart.c */
 	BGP_CONNECTING,
 	BGP_OPENSENT,
 	BGP_OPENCONFIRM,
@@ -64,6 +65,7 @@ struct bgp_session {
 	struct bgp_dialect dialect;
 	unsigned int hold_time;
 	uint64_t since, last_heard, last_sent;
+	uint64_t stale_until; /* 0 if it has no stale path */
 	uint64_t updates_in, updates_out;
 	struct buf in, out;
 
@@ -81,6 +83,8 @@ struct bgp_neighbor {
 	struct addr address;
 	const struct neighbor_config *config;
 	struct bgp_session *sessions[2]; /* by whether it is outgoing */
+	struct bgp_session *ghost;
+	bool was_established;
 	uint64_t retry_at, backoff, banned_until, next_log, malformed;
 	struct text last_error;
 };
@@ -95,6 +99,10 @@ struct bgp {
 	struct list sessions;
 	struct buf slots; /* a byte for each: whether a session has it */
 	uint64_t rejections, next_log;
+
+	bool has_restarted;
+	uint64_t recovering_until;
+	uint64_t deferred_until[BGP_FAMILIES]; /* its End-of-RIB; or 0 */
 
 	struct hash routes;
 	struct hash attrs; /* each set once */
@@ -127,7 +135,20 @@ static inline uint32_t bgp_neighbor_as(const struct bgp *bgp,
 				      bgp->config->bgp.as;
 }
 
+/* restart.c */
+void bgp_restart_offer(const struct bgp_session *session,
+		       struct bgp_restart *offer);
+/* Makes @session, which has lost its connection, a ghost if it can be one. */
+void bgp_restart_retain(struct bgp_session *session);
+void bgp_restart_resume(struct bgp_session *session);
+void bgp_restart_heard_all(struct bgp_session *session, enum bgp_family family);
+void bgp_restart_expire(struct bgp_session *session, uint64_t *deadline);
+void bgp_restart_run(struct bgp *bgp, uint64_t *deadline);
+/* Takes NULL too. */
+void bgp_ghost_end(struct bgp_session *ghost);
+
 /* neighbor.c */
+struct bgp_session *bgp_established(const struct bgp_neighbor *neighbor);
 void bgp_neighbor_failed(struct bgp *bgp, struct bgp_neighbor *neighbor,
 			 const char *why);
 
@@ -141,6 +162,7 @@ void bgp_session_close(struct bgp_session *session, uint16_t error,
 /* Frees it, if it is closed. */
 void bgp_session_run(struct bgp_session *session, bool hold,
 		     uint64_t *deadline);
+void bgp_session_keep_alive(struct bgp_session *session);
 void bgp_send_keepalive(struct bgp_session *session);
 size_t bgp_backlog(const struct bgp_session *session);
 
@@ -154,6 +176,8 @@ void bgp_path_set(struct bgp *bgp, struct bgp_session *session,
 void bgp_path_unset(struct bgp *bgp, struct bgp_session *session,
 		    const struct bgp_key *key);
 void bgp_path_del(struct bgp *bgp, struct bgp_path *path);
+/* To another session with the same neighbour. */
+void bgp_path_move(struct bgp_path *path, struct bgp_session *session);
 /* Frees it, if it has no path and no peer has it from us. */
 void bgp_route_sweep(struct bgp *bgp, struct bgp_route *route);
 

@@ -120,18 +120,32 @@ static void reconsider(struct bgp *bgp, struct bgp_route *route, bool lost)
 	}
 }
 
-static void account(struct bgp *bgp, struct bgp_path *path, bool present)
+static void count(const struct bgp_path *path, bool present)
 {
 	const struct bgp_key *key = &path->nlri.key;
 	struct bgp_session *session = path->session;
 
-	if (session)
-		session->feeds[bgp_family_of(key)].received +=
-			present ? 1 : (size_t)-1;
-	if (key->kind != BGP_TARGET)
-		bgp->user->path_changed(bgp->user, path, present);
-	else if (session)
+	if (!session)
+		return;
+	session->feeds[bgp_family_of(key)].received += present ? 1 : (size_t)-1;
+	if (key->kind == BGP_TARGET)
 		bgp_constraint_count(session, key, present);
+}
+
+static void account(struct bgp *bgp, struct bgp_path *path, bool present)
+{
+	count(path, present);
+	if (path->nlri.key.kind != BGP_TARGET)
+		bgp->user->path_changed(bgp->user, path, present);
+}
+
+void bgp_path_move(struct bgp_path *path, struct bgp_session *session)
+{
+	count(path, false);
+	list_del(&path->of_session);
+	path->session = session;
+	list_add(&session->paths, &path->of_session);
+	count(path, true);
 }
 
 /* Returns whether a peer may have it from us. */
@@ -190,8 +204,10 @@ void bgp_path_set(struct bgp *bgp, struct bgp_session *session,
 	struct bgp_path *path = path_from(route, session);
 	bool lost;
 
-	if (path && path->attrs == attrs && same_bytes(&path->nlri, nlri))
+	if (path && path->attrs == attrs && same_bytes(&path->nlri, nlri)) {
+		path->stale = false;
 		return;
+	}
 	if (!route) {
 		route = xzalloc(sizeof(*route));
 		route->key = nlri->key;

@@ -36,6 +36,16 @@ void bgp_send_keepalive(struct bgp_session *session)
 			  bgp_message_open(&session->out, BGP_KEEPALIVE));
 }
 
+void bgp_session_keep_alive(struct bgp_session *session)
+{
+	session->last_heard = session->bgp->now();
+	if (session->hold_time && !bgp_backlog(session) &&
+	    session->last_sent + SECONDS(session->hold_time) / 3 <=
+		    session->last_heard)
+		bgp_send_keepalive(session);
+	flush(session);
+}
+
 static void close_with(struct bgp_session *session, uint16_t error,
 		       struct cursor data, const char *why)
 {
@@ -45,7 +55,7 @@ static void close_with(struct bgp_session *session, uint16_t error,
 	bool established = session->state == BGP_ESTABLISHED;
 	struct bgp *bgp = session->bgp;
 
-	if (session->state == BGP_CLOSED)
+	if (session->state < BGP_CONNECTING)
 		return;
 	if (error && session->state != BGP_CONNECTING) {
 		bgp_notification_encode(&session->out, error, data);
@@ -55,9 +65,10 @@ static void close_with(struct bgp_session *session, uint16_t error,
 		bgp->io->close(session->stream);
 
 	if (established) {
-		list_for_each(struct bgp_path, path, &session->paths,
-			      of_session)
-			bgp_path_del(bgp, path);
+		if (neighbor->ghost != session)
+			list_for_each(struct bgp_path, path, &session->paths,
+				      of_session)
+				bgp_path_del(bgp, path);
 		bgp_export_stop(session);
 		bgp->user->session_changed(bgp->user, &neighbor->address, false,
 					   reason.s);
@@ -67,8 +78,9 @@ static void close_with(struct bgp_session *session, uint16_t error,
 		log_warning("bgp: no session with %s: %s",
 			    addr_text(&neighbor->address).s, reason.s);
 	}
-	session->state = BGP_CLOSED;
-	session->neighbor = NULL;
+	session->state = neighbor->ghost == session ? BGP_GHOST : BGP_CLOSED;
+	if (session->state == BGP_CLOSED)
+		session->neighbor = NULL;
 	neighbor->sessions[session->outgoing] = NULL;
 	bgp_neighbor_failed(bgp, neighbor, reason.s);
 }
@@ -90,6 +102,7 @@ static void send_open(struct bgp_session *session)
 
 	for (int family = 0; family < BGP_FAMILIES; family++)
 		open.families[family] = session->feeds[family].on;
+	bgp_restart_offer(session, &open.restart);
 	bgp_open_encode(&session->out, &open);
 	session->hold_time = open.hold_time;
 	session->state = BGP_OPENSENT;
@@ -170,6 +183,7 @@ static void establish(struct bgp_session *session, struct cursor body)
 				  BGP_COLLISION, NULL);
 	session->state = BGP_ESTABLISHED;
 	session->since = bgp->now();
+	bgp_restart_resume(session);
 	bgp_export_start(session);
 	bgp_import_start(session);
 	bgp->user->session_changed(bgp->user, &neighbor->address, true, NULL);
@@ -269,7 +283,11 @@ static void on_connected(struct stream_user *user)
 
 static void on_disconnected(struct stream_user *user, const char *why)
 {
-	bgp_session_close(session_of(user), BGP_OK, why);
+	struct bgp_session *session = session_of(user);
+
+	if (session->state == BGP_ESTABLISHED)
+		bgp_restart_retain(session);
+	bgp_session_close(session, BGP_OK, why);
 }
 
 /* A directly connected neighbour in another AS knows us by the link's address. */
@@ -369,6 +387,10 @@ static void run_timers(struct bgp_session *session, uint64_t *deadline)
 
 void bgp_session_run(struct bgp_session *session, bool hold, uint64_t *deadline)
 {
+	if (session->state != BGP_CLOSED)
+		bgp_restart_expire(session, deadline);
+	if (session->state == BGP_GHOST)
+		return;
 	if (session->state == BGP_ESTABLISHED)
 		enforce_limit(session);
 	if (session->state != BGP_CLOSED)

@@ -108,9 +108,12 @@ void ldp_addresses_input(struct ldp_session *session, const struct ldp_msg *msg)
 		cursor_copy(&list, addr.bytes, family_size(addr.family));
 		if (!addr_is_routable(&addr) && !addr_is_link_local(&addr))
 			continue;
-		host = ldp_host_get(&session->addresses, &addr);
-		if (msg->type == LDP_MSG_ADDRESS_WITHDRAW)
+		host = ldp_host_find(&session->addresses, &addr);
+		if (host && msg->type == LDP_MSG_ADDRESS_WITHDRAW)
 			ldp_host_del(&session->addresses, host);
+		else if (msg->type == LDP_MSG_ADDRESS &&
+			 (host || ldp_session_has_room(session)))
+			ldp_host_get(&session->addresses, &addr)->stale = false;
 	}
 	session->ldp->user->labels_changed(session->ldp->user, NULL);
 }

@@ -12,6 +12,11 @@
 /* Keeps two speakers from answering each other without end. */
 #define ANSWER_PAUSE 500
 
+/* Hellos are not authenticated, so anybody on a link can make up LSRs. */
+#define PEERS_PER_LINK 256
+#define PEERS_PER_TARGET 4
+#define TARGETS_MAX 16384
+
 static const struct {
 	const char *name, *why;
 } rejections[N_REJECTIONS] = {
@@ -32,6 +37,9 @@ static const struct {
 				"it prefers the other IP version" },
 	[REJECT_DUAL_STACK] = { "hello-dual-stack",
 				"it uses both IP versions without the dual-stack capability" },
+	[REJECT_CROWD] = { "hello-too-many", "there are too many neighbors" },
+	[REJECT_PENDING] = { "connection-too-many",
+			     "too many connections are being set up" },
 	[REJECT_CONNECTION] = { "connection-not-eligible",
 				"it is no eligible peer" },
 };
@@ -42,7 +50,7 @@ void ldp_reject(struct ldp *ldp, enum ldp_rejection why,
 	ldp->rejections[why].count++;
 	if (log_allowed(&ldp->rejections[why].next_log, ldp->now()))
 		log_warning("ldp: rejected a %s from %s: %s",
-			    why == REJECT_CONNECTION ? "connection" : "Hello",
+			    why >= REJECT_CONNECTION ? "connection" : "Hello",
 			    addr_text(source).s, rejections[why].why);
 }
 
@@ -64,6 +72,8 @@ void ldp_adjacency_del(struct ldp_adjacency *adj, uint32_t status,
 	list_del(&adj->of_channel);
 	list_del(&adj->of_peer);
 	free(adj);
+	if (peer->ghost && list_empty(&peer->adjacencies))
+		ldp_ghost_end(peer->ghost);
 	if (!session)
 		return;
 
@@ -105,6 +115,9 @@ static enum ldp_rejection find_channel(struct ldp *ldp,
 			return REJECT_DESTINATION;
 		if (!ldp_eligible(ldp, transport))
 			return REJECT_NOT_ELIGIBLE;
+		if (hash_count(&ldp->targets) >= TARGETS_MAX &&
+		    !ldp_target_find(ldp, transport))
+			return REJECT_CROWD;
 		*channel = ldp_target_get(ldp, transport);
 		return REJECT_NONE;
 	}
@@ -162,6 +175,16 @@ static struct ldp_adjacency *adjacency_add(struct ldp *ldp,
 	return adj;
 }
 
+static bool is_full(const struct ldp_channel *channel)
+{
+	size_t count = 0;
+
+	list_for_each(struct ldp_adjacency, adj, &channel->adjacencies,
+		      of_channel)
+		count++;
+	return count >= (channel->ifindex ? PEERS_PER_LINK : PEERS_PER_TARGET);
+}
+
 static enum ldp_rejection take_hello(struct ldp *ldp, struct ldp_peer *peer,
 				     const struct ldp_adjacency *heard)
 {
@@ -178,7 +201,8 @@ static enum ldp_rejection take_hello(struct ldp *ldp, struct ldp_peer *peer,
 		ldp_adjacency_del(adj, LDP_SHUTDOWN, "its Hellos changed");
 		adj = NULL;
 	}
-	why = check_consistent(ldp, peer, heard);
+	why = !adj && is_full(channel) ? REJECT_CROWD :
+					 check_consistent(ldp, peer, heard);
 	if (why)
 		return why;
 	if (!adj)
@@ -196,7 +220,8 @@ static enum ldp_rejection take_hello(struct ldp *ldp, struct ldp_peer *peer,
 	adj->sequence = heard->sequence;
 	adj->gtsm = heard->gtsm;
 	adj->holdtime = heard->holdtime;
-	adj->expires = now + SECONDS(adj->holdtime);
+	adj->expires = MAX(now + SECONDS(adj->holdtime),
+			   peer->ghost ? peer->ghost->stale_until : 0);
 	return REJECT_NONE;
 }
 

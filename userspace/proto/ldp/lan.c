@@ -116,7 +116,7 @@ static bool has_bundle(const struct ldp_pw *pw)
 void ldp_bundle_open(struct ldp_pw *pw)
 {
 	if (has_bundle(pw) && !pw->bundle && pw->sent.valid &&
-	    pw->remote.valid &&
+	    pw->remote.valid && !pw->remote.stale &&
 	    pw->sent.control_word == pw->remote.control_word)
 		pw->bundle = ++pw->session->ldp->last_epoch;
 }

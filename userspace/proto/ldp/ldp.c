@@ -5,7 +5,7 @@
 
 struct ldp *ldp_new(struct ldp_io *io, struct ldp_user *user,
 		    struct signaling_user *services, struct label_pool *labels,
-		    clock_fn *now)
+		    clock_fn *now, bool forwards)
 {
 	struct ldp *ldp = xzalloc(sizeof(*ldp));
 
@@ -14,6 +14,7 @@ struct ldp *ldp_new(struct ldp_io *io, struct ldp_user *user,
 	ldp->services = services;
 	ldp->labels = labels;
 	ldp->now = now;
+	ldp->forwards = forwards;
 	/* Grows across restarts too, so that peers end their backoff. */
 	ldp->sequence = (uint32_t)(now() / 1000);
 	ldp_signals_init(ldp);
@@ -116,7 +117,8 @@ void ldp_keep_alive(struct ldp *ldp)
 	hash_for_each(struct ldp_peer, peer, &ldp->peers, hash) {
 		list_for_each(struct ldp_adjacency, adj, &peer->adjacencies,
 			      of_peer) {
-			adj->expires = now + SECONDS(adj->holdtime);
+			adj->expires =
+				MAX(adj->expires, now + SECONDS(adj->holdtime));
 			if (adj->channel->next_hello <= now)
 				ldp_channel_send(ldp, adj->channel);
 		}

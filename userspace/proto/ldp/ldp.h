@@ -40,7 +40,7 @@ struct ldp_user {
 
 struct ldp *ldp_new(struct ldp_io *io, struct ldp_user *user,
 		    struct signaling_user *services, struct label_pool *labels,
-		    clock_fn *now);
+		    clock_fn *now, bool forwards);
 /* Sends each peer a Shutdown. All signals must be closed. */
 void ldp_stop(struct ldp *ldp);
 void ldp_free(struct ldp *ldp);
@@ -55,6 +55,11 @@ void ldp_set_addresses(struct ldp *ldp, const struct addr *addrs, size_t count);
 void ldp_want(struct ldp *ldp, const struct addr *peer, bool want);
 /* The routes have changed, so what could not be sent may go now. */
 void ldp_retry_hellos(struct ldp *ldp);
+
+/* We have restarted and kept our labels. End-of-LIB waits until this is 0. */
+void ldp_recover(struct ldp *ldp, uint64_t until);
+/* Whether the peer at @addr, or with NULL each, has no more to tell. */
+bool ldp_has_heard_all(const struct ldp *ldp, const struct addr *addr);
 
 /* Does what is due, sends what is pending, and returns the next deadline.
  * With @hold, pseudowire messages wait, so that more can be said at once.
@@ -91,11 +96,11 @@ struct ldp_neighbor_info {
 	struct addr transport;
 	const char *state;
 	struct text detail; /* why it is not operational */
-	bool operational, active, md5, gtsm, dual_stack, end_of_lib;
+	bool operational, active, md5, gtsm, dual_stack, end_of_lib, restarting;
 	unsigned int keepalive;
 	uint64_t uptime;
 	size_t addresses, prefix_labels, pw_labels;
-	const char *capabilities[4]; /* up to a NULL */
+	const char *capabilities[5]; /* up to a NULL */
 	ARRAY_OF(struct ldp_adjacency_info) adjacencies;
 };
 

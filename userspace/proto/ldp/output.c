@@ -11,6 +11,8 @@ void ldp_send(struct ldp_session *session, struct ldp_msg *msg)
 	struct ldp *ldp = session->ldp;
 	struct buf *out = &session->out;
 
+	if (!session->conn)
+		return;
 	msg->id = ++ldp->last_msg_id;
 	ldp->scratch.len = 0;
 	ldp_msg_encode(&ldp->scratch, msg);

@@ -120,7 +120,7 @@ void ldp_peers_run(struct ldp *ldp, uint64_t *deadline)
 	hash_for_each(struct ldp_peer, peer, &ldp->peers, hash) {
 		if (peer->session)
 			continue;
-		if (list_empty(&peer->adjacencies)) {
+		if (list_empty(&peer->adjacencies) && !peer->ghost) {
 			hash_del(&ldp->peers, &peer->hash);
 			free(peer);
 		} else {

@@ -5,12 +5,6 @@
 
 #include "proto/ldp/private.h"
 
-struct ldp_prefix {
-	struct hash_node hash;
-	struct prefix prefix;
-	uint32_t label;
-};
-
 static struct ldp_prefix *prefix_find(const struct ldp_session *session,
 				      const struct prefix *prefix)
 {
@@ -27,7 +21,7 @@ static void prefix_changed(struct ldp_session *session,
 		user->labels_changed(user, &prefix->addr);
 }
 
-static void prefix_del(struct ldp_session *session, struct ldp_prefix *entry)
+void ldp_prefix_del(struct ldp_session *session, struct ldp_prefix *entry)
 {
 	prefix_changed(session, &entry->prefix);
 	hash_del(&session->prefixes, &entry->hash);
@@ -37,7 +31,7 @@ static void prefix_del(struct ldp_session *session, struct ldp_prefix *entry)
 void ldp_prefixes_end(struct ldp_session *session)
 {
 	hash_for_each(struct ldp_prefix, entry, &session->prefixes, hash)
-		prefix_del(session, entry);
+		ldp_prefix_del(session, entry);
 }
 
 /* @request is the Label Request that it answers, or NULL. */
@@ -105,6 +99,10 @@ static void on_mapping(struct ldp_session *session, const struct ldp_msg *msg)
 		return;
 	}
 
+	if (!entry && !ldp_session_has_room(session)) {
+		ldp_release(session, msg, LDP_NO_LABELS);
+		return;
+	}
 	if (!entry) {
 		entry = xzalloc(sizeof(*entry));
 		entry->prefix = *prefix;
@@ -116,6 +114,7 @@ static void on_mapping(struct ldp_session *session, const struct ldp_msg *msg)
 		ldp_release(session, &old, LDP_OK);
 	}
 	entry->label = msg->label;
+	entry->stale = false;
 	prefix_changed(session, prefix);
 }
 
@@ -124,7 +123,7 @@ static void withdraw_one(struct ldp_session *session, struct ldp_prefix *entry,
 {
 	if (entry &&
 	    (!(msg->has & LDP_TLV_LABEL) || msg->label == entry->label))
-		prefix_del(session, entry);
+		ldp_prefix_del(session, entry);
 }
 
 static void on_withdraw(struct ldp_session *session, const struct ldp_msg *msg)
@@ -219,7 +218,7 @@ uint32_t ldp_label_via(const struct ldp *ldp, const struct addr *host,
 	list_for_each(struct ldp_session, session, &ldp->sessions, link) {
 		bool itself = addr_equal(&session->remote, host);
 
-		if (session->state != LDP_OPERATIONAL ||
+		if (session->state < LDP_OPERATIONAL ||
 		    !is_next_hop(session, itself, gateway, ifindex))
 			continue;
 		entry = prefix_find(session, &prefix);

@@ -29,7 +29,9 @@ enum ldp_rejection {
 	REJECT_TRANSPORT,
 	REJECT_PREFERENCE,
 	REJECT_DUAL_STACK,
+	REJECT_CROWD,
 	REJECT_CONNECTION,
+	REJECT_PENDING,
 	N_REJECTIONS,
 };
 
@@ -44,6 +46,8 @@ struct ldp {
 	uint32_t sequence; /* of the configuration */
 	uint32_t last_msg_id;
 	uint32_t last_epoch;
+	bool forwards; /* so our labels can outlast us */
+	uint64_t recovering_until;
 
 	struct list links; /* struct ldp_channel */
 	struct hash targets; /* struct ldp_channel, by address */
@@ -63,6 +67,13 @@ struct ldp {
 struct ldp_host {
 	struct hash_node hash;
 	struct addr addr;
+	uint32_t label;
+	bool stale;
+};
+
+struct ldp_prefix {
+	struct hash_node hash;
+	struct prefix prefix;
 	uint32_t label;
 	bool stale;
 };
@@ -100,6 +111,7 @@ struct ldp_peer {
 	struct addr lsr_id;
 	struct list adjacencies;
 	struct ldp_session *session;
+	struct ldp_session *ghost; /* see restart.c */
 	uint64_t retry_at, backoff;
 	struct text last_error;
 };
@@ -112,6 +124,7 @@ enum ldp_state {
 	LDP_OPENSENT,
 	LDP_OPENREC,
 	LDP_OPERATIONAL,
+	LDP_GHOST,
 };
 
 struct ldp_session {
@@ -133,12 +146,17 @@ struct ldp_session {
 	uint64_t since, last_heard, last_sent, next_log;
 	bool owes_end_of_lib, got_end_of_lib;
 
+	struct ldp_restart peer_restart;
+	uint32_t restart; /* not 0 while it has anything stale */
+	uint64_t stale_until;
+
 	struct buf in, out;
 	size_t pdu_mark; /* of the PDU that is open in out, or 0 */
 
 	struct hash addresses; /* the peer's: struct ldp_host */
 	struct hash prefixes; /* struct ldp_prefix */
 	struct hash pws; /* struct ldp_pw, by name */
+	size_t owned_pws;
 	struct hash groups; /* struct ldp_group */
 	struct list dirty_pws, timed_pws;
 	uint64_t next_pw_timer;
@@ -197,6 +215,20 @@ void ldp_session_close(struct ldp_session *session, uint32_t status,
 uint64_t ldp_session_keep_alive(struct ldp_session *session);
 void ldp_sessions_run(struct ldp *ldp, bool hold, uint64_t *deadline);
 
+/* Drops all that the peer has advertised. */
+void ldp_session_forget(struct ldp_session *session);
+/* Whether it may keep one more mapping or address. If not, that is logged. */
+bool ldp_session_has_room(struct ldp_session *session);
+
+/* restart.c */
+void ldp_restart_offer(const struct ldp_session *session, struct ldp_msg *init);
+/* Returns whether @session, which has lost its connection, stays as a ghost. */
+bool ldp_restart_retain(struct ldp_session *session, struct ldp_peer *peer);
+void ldp_restart_resume(struct ldp_session *session);
+void ldp_restart_heard_all(struct ldp_session *session);
+void ldp_restart_run(struct ldp_session *session, uint64_t *deadline);
+void ldp_ghost_end(struct ldp_session *ghost);
+
 /* output.c */
 void ldp_send(struct ldp_session *session, struct ldp_msg *msg);
 /* @cause is the message that it answers, or NULL. */
@@ -221,6 +253,7 @@ void ldp_addresses_input(struct ldp_session *session,
 /* prefix.c */
 void ldp_prefixes_start(struct ldp_session *session);
 void ldp_prefixes_input(struct ldp_session *session, const struct ldp_msg *msg);
+void ldp_prefix_del(struct ldp_session *session, struct ldp_prefix *entry);
 void ldp_prefixes_end(struct ldp_session *session);
 
 /* pw_signal.c, pw_input.c and pw_output.c */

@@ -23,6 +23,8 @@ struct ldp_signal {
 	struct ldp_pw *pw; /* NULL without a session, or as a duplicate */
 	struct pw_offer offer; /* as last seen */
 	uint32_t label;
+	bool inherited; /* the label, which has yet to be advertised again */
+	bool conceded; /* and it had given up the control word */
 };
 
 /* The mappings that we sent with one group ID, for wildcards. */
@@ -60,8 +62,10 @@ struct ldp_pw {
 
 	struct {
 		bool valid, control_word;
+		bool stale; /* from before the peer's restart */
 		bool judged; /* we have decided to accept it */
 		bool flow_label_tx, flow_label_rx;
+		uint8_t checks;
 		uint16_t mtu, requested_vlan;
 		uint32_t label, group, status, msg_id, epoch;
 		char *description;
@@ -71,12 +75,15 @@ struct ldp_pw {
 	struct {
 		bool valid, control_word;
 		bool stale; /* the offer has changed since */
+		bool repeat; /* the peer has restarted since */
 		uint32_t label, group_id, status;
 		struct ldp_group *group;
 	} sent;
 
 	bool peer_lacks_status_tlv; /* going by its last mapping */
 	bool offered_no_control_word; /* so the peer's C bit may be our doing */
+	bool resumed; /* the peer's first mapping after a restart is to come */
+	bool lacked_control_word; /* it was agreed without one until then */
 	bool requested; /* we owe an answer to request_id */
 	bool owes_release; /* for a Wrong C-Bit withdrawal */
 	uint32_t bundle; /* see lan.c; 0 while it is closed */

@@ -15,8 +15,14 @@
 static void on_mapping(struct ldp_session *session, const struct ldp_msg *msg)
 {
 	struct pw_name name = pw_name_reverse(&msg->fec.name);
-	struct ldp_pw *pw = ldp_pw_get(session, &name);
 	const struct cursor *description = &msg->params.description;
+	struct ldp_pw *pw = ldp_pw_find(session, &name);
+
+	if (!pw && !ldp_session_has_room(session)) {
+		ldp_release(session, msg, LDP_NO_LABELS);
+		return;
+	}
+	pw = pw ?: ldp_pw_get(session, &name);
 
 	/* RFC 5036, appendix A.1.2, LMp.10a */
 	if (pw->remote.valid && pw->remote.label != msg->label)
@@ -31,7 +37,8 @@ static void on_mapping(struct ldp_session *session, const struct ldp_msg *msg)
 	pw->name->taii.type = name.taii.type;
 
 	pw->remote.valid = true;
-	pw->remote.judged = false;
+	pw->remote.judged = pw->remote.stale = false;
+	pw->remote.checks = msg->params.checks;
 	pw->remote.msg_id = msg->id;
 	pw->remote.label = msg->label;
 	pw->remote.group = msg->fec.group;

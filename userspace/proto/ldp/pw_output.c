@@ -65,9 +65,13 @@ void ldp_pw_release_remote(struct ldp_pw *pw, uint32_t status)
 /* RFC 8077, section 7.2. A splice leaves that to the ends. */
 static bool wanted_cbit(const struct ldp_pw *pw)
 {
+	/* The peer has to find what it has kept from before our restart. */
+	if (pw->owner->inherited && pw->lacked_control_word &&
+	    !pw->remote.valid)
+		return false;
 	return pw->owner->offer.control_word &&
-	       (!pw->remote.valid || pw->remote.control_word ||
-		pw->owner->offer.relays);
+	       (!pw->remote.valid || pw->remote.stale ||
+		pw->remote.control_word || pw->owner->offer.relays);
 }
 
 static void send_mapping(struct ldp_pw *pw)
@@ -81,6 +85,7 @@ static void send_mapping(struct ldp_pw *pw)
 	if (!pw->sent.valid)
 		pw->sent.control_word = wanted_cbit(pw);
 	pw->sent.valid = true;
+	pw->sent.repeat = pw->owner->inherited = false;
 	pw->sent.label = pw->owner->label;
 	pw->sent.group_id = offer->group;
 	pw->sent.status = signal->status;
@@ -103,6 +108,7 @@ static void send_mapping(struct ldp_pw *pw)
 						   strlen(signal->description));
 	if (offer->relays)
 		ldp_relay_fill(pw, &msg, &points);
+	msg.params.checks = pw->sent.control_word ? offer->checks : 0;
 	ldp_send(pw->session, &msg);
 	buf_free(&points);
 	pw->requested = false;
@@ -160,8 +166,8 @@ static bool should_advertise(const struct ldp_pw *pw)
 	    (owner->offer.bundle && pw->awaited_label != LABEL_NONE))
 		return false;
 	/* RFC 8077, section 6.3.1 */
-	return !owner->signal->status || ldp_pw_uses_status_tlv(pw) ||
-	       !owner->offer.label_withdraw;
+	return !(owner->signal->status & ~PW_STATUS_STANDBY) ||
+	       ldp_pw_uses_status_tlv(pw) || !owner->offer.label_withdraw;
 }
 
 static enum action next_action(const struct ldp_pw *pw)
@@ -172,7 +178,7 @@ static enum action next_action(const struct ldp_pw *pw)
 		return SEND_WITHDRAW;
 	if (pw->sent.control_word && !wanted_cbit(pw))
 		return SEND_WRONG_CBIT;
-	if (pw->requested)
+	if (pw->requested || pw->sent.repeat)
 		return SEND_MAPPING;
 	if (ldp_pw_uses_status_tlv(pw) &&
 	    pw->sent.status != pw->owner->signal->status)
@@ -280,13 +286,27 @@ static void judge(struct ldp_pw *pw)
 	pw->release = RELEASE_NONE;
 }
 
+/* After a restart each end repeats its C bit, which may have been a concession.
+ * Unless the peer's is what was agreed, neither says what that end wants now.
+ */
+static void review_resumed(struct ldp_pw *pw)
+{
+	if (!pw->resumed || !pw->owner || !pw->remote.valid || pw->remote.stale)
+		return;
+	pw->resumed = false;
+	if (pw->remote.control_word == pw->lacked_control_word &&
+	    !pw->owner->offer.relays)
+		pw->offered_no_control_word = true;
+}
+
 /* The peer may be without a control word only because we asked for that. Then
  * it has to be told to think again (RFC 6723).
  */
 static void start_renegotiation(struct ldp_pw *pw)
 {
 	if (!pw->owner || !pw->owner->offer.control_word ||
-	    !pw->offered_no_control_word)
+	    !pw->offered_no_control_word ||
+	    (pw->remote.valid && pw->remote.stale))
 		return;
 	pw->offered_no_control_word = false;
 	pw->renegotiation = RENEGOTIATION_AWAIT_RELEASE;
@@ -341,6 +361,7 @@ static void pw_sync(struct ldp_pw *pw)
 {
 	enum action action;
 
+	review_resumed(pw);
 	start_renegotiation(pw);
 	continue_renegotiation(pw);
 	judge(pw);

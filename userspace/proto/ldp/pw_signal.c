@@ -110,6 +110,9 @@ static void describe_remote(const struct ldp_pw *pw,
 	agreed->requested_vlan = pw->remote.requested_vlan;
 	agreed->remote_control_word = pw->remote.control_word;
 	agreed->control_word &= pw->remote.control_word;
+	agreed->remote_checks = pw->remote.checks;
+	agreed->checks =
+		agreed->control_word ? offer->checks & pw->remote.checks : 0;
 	agreed->flow_label_tx = offer->flow_label_tx &&
 				pw->remote.flow_label_rx;
 	agreed->flow_label_rx = offer->flow_label_rx &&
@@ -134,6 +137,7 @@ static void publish(struct ldp *ldp, struct ldp_signal *owner)
 	if (pw) {
 		agreed.progress = progress_of(pw, &agreed);
 		agreed.bundle = pw->bundle;
+		agreed.restart = pw->session->restart;
 		memcpy(&agreed.peer_id, pw->session->peer->lsr_id.bytes,
 		       sizeof(agreed.peer_id));
 	} else {
@@ -156,7 +160,11 @@ static void relabel(struct ldp *ldp, struct ldp_signal *owner)
 		return;
 	}
 	label_put(ldp->labels, owner->label);
-	owner->label = label_get(ldp->labels);
+	owner->label = label_prefer(
+		ldp->labels, owner->inherited && owner->label == LABEL_NONE ?
+				     owner->signal->old_label :
+				     0);
+	owner->inherited &= owner->label == owner->signal->old_label;
 	if (owner->label == LABEL_NONE)
 		list_add(&ldp->starved, &owner->starved);
 	else
@@ -262,9 +270,13 @@ static void attach(struct ldp *ldp, struct ldp_signal *owner)
 
 	if (pw && !pw->owner) {
 		pw->owner = owner;
+		session->owned_pws++;
 		pw->remote.judged = false;
 		pw->release = RELEASE_NONE;
 		pw->refusal = LDP_OK;
+		pw->resumed = session->restart || ldp->recovering_until;
+		pw->lacked_control_word = owner->inherited && owner->conceded &&
+					  session->peer_restart.recovery;
 		owner->pw = pw;
 		ldp_pw_touch(pw);
 	}
@@ -330,6 +342,8 @@ static void signal_open(struct signaling_protocol *protocol,
 	owner->signal = signal;
 	owner->offer = signal->offer;
 	owner->label = LABEL_NONE;
+	owner->inherited = signal->old_label;
+	owner->conceded = !signal->old_control_word;
 	relabel(ldp, owner);
 
 	owner->target = ldp_target_get(ldp, &signal->peer);
@@ -346,6 +360,11 @@ static void signal_update(struct signaling_protocol *protocol,
 	bool same = pw_offer_equal(&owner->offer, &signal->offer);
 	struct ldp_pw *pw = owner->pw;
 
+	if (owner->offer.control_word != signal->offer.control_word) {
+		owner->conceded = false;
+		if (pw)
+			pw->lacked_control_word = false;
+	}
 	owner->offer = signal->offer;
 	if (owner->offer.bundle)
 		owner->label = owner->offer.bundle;
@@ -385,8 +404,10 @@ static void signal_close(struct signaling_protocol *protocol,
 	if (pw) {
 		ldp_bundle_close(pw);
 		pw->owner = NULL;
+		pw->session->owned_pws--;
 		pw->sent.stale = pw->sent.valid;
 		pw->remote.judged = false;
+		pw->offered_no_control_word |= !!pw->renegotiation;
 		pw->renegotiation = RENEGOTIATION_NONE;
 		ldp_pw_touch(pw);
 		/* It may have been kept only to show the difference in type. */

@@ -15,6 +15,9 @@
 /* A peer that lets this much pile up is not reading. */
 #define BACKLOG_LIMIT (32 << 20)
 
+/* Callers that are not yet operational. Each address has at most one. */
+#define PENDING_MAX 256
+
 static const struct stream_user stream_user;
 
 static struct ldp_session *
@@ -37,7 +40,36 @@ session_new(struct ldp *ldp, const struct addr *remote, enum ldp_state state)
 	return session;
 }
 
-static void session_end(struct ldp_session *session, bool rejected,
+void ldp_session_forget(struct ldp_session *session)
+{
+	ldp_pws_end(session);
+	ldp_prefixes_end(session);
+	ldp_hosts_free(&session->addresses);
+	session->ldp->user->labels_changed(session->ldp->user, NULL);
+}
+
+bool ldp_session_has_room(struct ldp_session *session)
+{
+	uint32_t limit = session->ldp->config->ldp.mapping_limit;
+
+	if (hash_count(&session->addresses) + hash_count(&session->prefixes) +
+		    hash_count(&session->pws) - session->owned_pws <
+	    limit)
+		return true;
+	if (log_allowed(&session->next_log, session->ldp->now()))
+		log_warning(
+			"ldp: %s advertises more than the 'mapping-limit' of %u",
+			addr_text(&session->remote).s, limit);
+	return false;
+}
+
+enum ending {
+	ENDED,
+	REJECTED, /* over a message */
+	BROKEN, /* with no notification, so the peer may be restarting */
+};
+
+static void session_end(struct ldp_session *session, enum ending how,
 			const char *why)
 {
 	bool was_up = session->state == LDP_OPERATIONAL;
@@ -60,28 +92,28 @@ static void session_end(struct ldp_session *session, bool rejected,
 
 	if (was_up) {
 		peer->backoff = 0;
-		ldp_pws_end(session);
-		ldp_prefixes_end(session);
-		ldp_hosts_free(&session->addresses);
-		ldp->user->labels_changed(ldp->user, NULL);
+		if (how != BROKEN || !ldp_restart_retain(session, peer))
+			ldp_session_forget(session);
 		ldp->user->session_changed(ldp->user, &peer->lsr_id, false,
 					   why);
 	} else if (strcmp(why, peer->last_error.s) != 0) {
 		log_warning("ldp: no session with %s: %s",
 			    addr_text(&peer->lsr_id).s, why);
 	}
-	ldp_peer_failed(ldp, peer, rejected && !was_up, why);
+	ldp_peer_failed(ldp, peer, how == REJECTED && !was_up, why);
 }
 
 /* Ends the session over @cause, a message of the peer's, which may be NULL. */
 static void session_refuse(struct ldp_session *session, uint32_t status,
 			   const struct ldp_msg *cause, const char *why)
 {
+	if (session->state == LDP_GHOST)
+		ldp_ghost_end(session);
 	if (session->state == LDP_NONEXISTENT)
 		return;
 	if (status && session->state != LDP_CONNECTING)
 		ldp_notify(session, status, cause);
-	session_end(session, cause,
+	session_end(session, cause ? REJECTED : ENDED,
 		    why ? why :
 			  textf("we sent %s", ldp_status_text(status).s).s);
 }
@@ -94,8 +126,7 @@ void ldp_session_close(struct ldp_session *session, uint32_t status,
 
 static void on_disconnected(struct stream_user *user, const char *why)
 {
-	ldp_session_close(container_of(user, struct ldp_session, user), LDP_OK,
-			  why);
+	session_end(container_of(user, struct ldp_session, user), BROKEN, why);
 }
 
 /* Returns the least TTL that the peer's packets can have (RFC 6720). */
@@ -137,6 +168,7 @@ struct stream_user *ldp_accept(struct ldp *ldp, struct stream *conn,
 			       const struct addr *remote, int ttl)
 {
 	struct ldp_session *session;
+	size_t pending = 0;
 
 	if (!ldp_eligible(ldp, remote) && !ldp_peer_at(ldp, remote)) {
 		ldp_reject(ldp, REJECT_CONNECTION, remote);
@@ -144,8 +176,11 @@ struct stream_user *ldp_accept(struct ldp *ldp, struct stream *conn,
 	}
 
 	list_for_each(struct ldp_session, old, &ldp->sessions, link) {
-		if (!addr_equal(&old->remote, remote))
+		if (!addr_equal(&old->remote, remote) ||
+		    old->state == LDP_GHOST) {
+			pending += old->state == LDP_INITIALIZED;
 			continue;
+		}
 		/* If the peer has restarted, this draws a reset from it. */
 		if (old->state == LDP_OPERATIONAL)
 			ldp_send(old, &(struct ldp_msg){
@@ -155,6 +190,11 @@ struct stream_user *ldp_accept(struct ldp *ldp, struct stream *conn,
 					  "the peer connected again");
 	}
 
+	/* Those whose Hellos we hear are limited by those. */
+	if (pending >= PENDING_MAX && !ldp_peer_at(ldp, remote)) {
+		ldp_reject(ldp, REJECT_PENDING, remote);
+		return NULL;
+	}
 	session = session_new(ldp, remote, LDP_INITIALIZED);
 	session->conn = conn;
 	session->syn_ttl = ttl;
@@ -173,6 +213,7 @@ static void send_init(struct ldp_session *session)
 		.init.receiver.lsr = session->peer->lsr_id,
 	};
 
+	ldp_restart_offer(session, &msg);
 	ldp_send(session, &msg);
 }
 
@@ -203,6 +244,8 @@ static uint32_t take_parameters(struct ldp_session *session,
 		return LDP_BAD_MAX_PDU;
 	session->keepalive = MIN(session->keepalive, init->keepalive);
 	session->capabilities = msg->has & LDP_CAPS;
+	if (msg->restart.learns)
+		session->peer_restart = msg->restart;
 	return LDP_OK;
 }
 
@@ -232,6 +275,8 @@ static uint32_t on_first_keepalive(struct ldp_session *session,
 	peer->last_error = (struct text){ "" };
 	ldp->user->session_changed(ldp->user, &peer->lsr_id, true, NULL);
 
+	ldp_restart_resume(session);
+
 	/* RFC 7552, section 7 */
 	session->families[family_index(session->remote.family)] = true;
 	list_for_each(struct ldp_adjacency, adj, &peer->adjacencies, of_peer)
@@ -260,12 +305,13 @@ static uint32_t on_notification(struct ldp_session *session,
 		if (code == LDP_SHUTDOWN && session->state != LDP_OPERATIONAL)
 			ldp_notify(session, LDP_SHUTDOWN, NULL);
 		session_end(
-			session, true,
+			session, REJECTED,
 			textf("the peer sent %s", ldp_status_text(code).s).s);
 	} else if (session->state != LDP_OPERATIONAL) {
 		return LDP_OK;
 	} else if (code == LDP_END_OF_LIB) {
 		session->got_end_of_lib = true;
+		ldp_restart_heard_all(session);
 	} else if (code == LDP_PW_STATUS || code == LDP_NO_ROUTE ||
 		   code == LDP_CE_ADDRESS) {
 		ldp_pws_input(session, msg);
@@ -490,7 +536,9 @@ static void session_run(struct ldp_session *session, bool hold,
 
 	if (!hold) {
 		ldp_pws_run(session, deadline);
-		if (session->owes_end_of_lib && list_empty(&session->dirty_pws))
+		if (session->owes_end_of_lib &&
+		    !session->ldp->recovering_until &&
+		    list_empty(&session->dirty_pws))
 			send_end_of_lib(session);
 	}
 	*deadline = earlier(*deadline, ldp_session_keep_alive(session));
@@ -500,11 +548,15 @@ void ldp_sessions_run(struct ldp *ldp, bool hold, uint64_t *deadline)
 {
 	list_for_each(struct ldp_session, session, &ldp->sessions, link) {
 		if (session->state != LDP_NONEXISTENT)
+			ldp_restart_run(session, deadline);
+		if (session->state == LDP_GHOST)
+			continue;
+		if (session->state != LDP_NONEXISTENT)
 			session_run(session, hold, deadline);
 		if (session->state != LDP_NONEXISTENT) {
 			ldp_flush(session);
 			/* With a backlog, its draining brings the next run. */
-			if (!list_empty(&session->dirty_pws) &&
+			if (!hold && !list_empty(&session->dirty_pws) &&
 			    !ldp_backlog(session))
 				*deadline = 0;
 			continue;

@@ -70,6 +70,9 @@ static void describe_session(const struct ldp_session *session,
 	hash_for_each(struct ldp_pw, pw, &session->pws, hash)
 		info->pw_labels += pw->remote.valid;
 
+	info->restarting = session->restart;
+	if (session->peer_restart.learns)
+		*capability++ = "graceful-restart";
 	if (session->capabilities & LDP_CAP_DYNAMIC)
 		*capability++ = "dynamic";
 	if (session->capabilities & LDP_CAP_TYPED_WILDCARD)
@@ -102,6 +105,7 @@ static void show_peer(const struct ldp *ldp, const struct ldp_peer *peer,
 	info.active = ldp_is_active(ldp, &info.transport);
 	info.md5 =
 		config_password(&ldp->config->ldp.neighbors, &info.transport);
+	info.restarting = peer->ghost;
 	if (peer->session)
 		describe_session(peer->session, &info);
 	if (!info.operational)

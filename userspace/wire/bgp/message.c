@@ -9,8 +9,13 @@
 enum {
 	CAPABILITY_FAMILY = 1,
 	CAPABILITY_REFRESH = 2,
+	CAPABILITY_RESTART = 64,
 	CAPABILITY_WIDE_AS = 65,
 };
+
+#define RESTART_R_BIT 0x8000
+#define RESTART_TIME 0x0fff
+#define RESTART_F_BIT 0x80
 
 /* The length of each type's body. */
 static const struct {
@@ -92,6 +97,43 @@ static void put_family(struct buf *out, enum bgp_family family)
 	buf_u8(out, bgp_families[family].safi);
 }
 
+/* Of several, the last counts. */
+static void decode_restart(struct cursor *in, struct bgp_restart *restart)
+{
+	uint16_t word = in->left ? cursor_u16(in) : 0;
+
+	*restart = (struct bgp_restart){ .able = true,
+					 .restarted = word & RESTART_R_BIT,
+					 .time = word & RESTART_TIME };
+	while (in->left) {
+		uint16_t afi = cursor_u16(in);
+		enum bgp_family family = bgp_family_find(afi, cursor_u8(in));
+		bool preserved = cursor_u8(in) & RESTART_F_BIT;
+
+		if (family < BGP_FAMILIES) {
+			restart->families[family] = true;
+			restart->preserved[family] = preserved;
+		}
+	}
+}
+
+static void encode_restart(struct buf *out, const struct bgp_restart *restart)
+{
+	size_t mark = out->len + 2;
+
+	buf_u8(out, CAPABILITY_RESTART);
+	buf_u8(out, 0);
+	buf_u16(out, restart->time | (restart->restarted ? RESTART_R_BIT : 0));
+	for (int family = 0; family < BGP_FAMILIES; family++) {
+		if (!restart->families[family])
+			continue;
+		buf_u16(out, bgp_families[family].afi);
+		buf_u8(out, bgp_families[family].safi);
+		buf_u8(out, restart->preserved[family] ? RESTART_F_BIT : 0);
+	}
+	out->data[mark - 1] = (uint8_t)(out->len - mark);
+}
+
 static bool decode_capabilities(struct cursor all, struct bgp_open *open)
 {
 	while (all.left) {
@@ -108,6 +150,8 @@ static bool decode_capabilities(struct cursor all, struct bgp_open *open)
 			open->as = cursor_u32(&value);
 		} else if (code == CAPABILITY_REFRESH) {
 			open->refresh = true;
+		} else if (code == CAPABILITY_RESTART) {
+			decode_restart(&value, &open->restart);
 		}
 		if (value.overrun)
 			return false;
@@ -166,6 +210,8 @@ void bgp_open_encode(struct buf *out, const struct bgp_open *open)
 	buf_u8(&capabilities, CAPABILITY_WIDE_AS);
 	buf_u8(&capabilities, sizeof(open->as));
 	buf_u32(&capabilities, open->as);
+	if (open->restart.able)
+		encode_restart(&capabilities, &open->restart);
 
 	buf_u8(out, VERSION);
 	buf_u16(out, open->as > UINT16_MAX ? BGP_AS_TRANS : (uint16_t)open->as);

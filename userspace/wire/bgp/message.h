@@ -55,12 +55,20 @@ enum {
 #undef X
 };
 
+/* RFC 4724, section 3 */
+struct bgp_restart {
+	bool able, restarted;
+	uint16_t time;
+	bool families[BGP_FAMILIES], preserved[BGP_FAMILIES];
+};
+
 struct bgp_open {
 	uint32_t as, id;
 	uint16_t hold_time;
 	bool families[BGP_FAMILIES];
 	bool wide_as; /* RFC 6793 */
 	bool refresh;
+	struct bgp_restart restart;
 };
 
 /* Takes one message from @in, if it is all there; otherwise @type is 0. After an

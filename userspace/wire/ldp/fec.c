@@ -20,6 +20,7 @@ enum {
 /* What a FEC 128 element has left beside the parameters that we know. */
 #define OTHER_PARAMS_MAX 150
 #define STACK_IPV6 0x0001 /* RFC 6575, section 6 */
+#define VCCV_CONTROL_WORD 0x01 /* the only CC type that we have */
 #define FLOW_LABEL_T 0x8000
 #define FLOW_LABEL_R 0x4000
 
@@ -60,6 +61,12 @@ uint32_t ldp_pw_params_decode(struct cursor *in, struct ldp_pw_params *params)
 		case PARAM_REQUESTED_VLAN:
 			params->requested_vlan = cursor_u16(&value) & 0xfff;
 			break;
+		case PARAM_VCCV:
+			flags = cursor_u16(&value);
+			params->checks = flags >> 8 & VCCV_CONTROL_WORD ?
+						 (uint8_t)flags :
+						 0;
+			break;
 		case PARAM_STACK:
 			params->ipv6 = cursor_u16(&value) & STACK_IPV6;
 			break;
@@ -95,6 +102,9 @@ void ldp_pw_params_encode(struct buf *out, const struct ldp_pw_params *params)
 		buf_put(out, params->description.at, params->description.left);
 	}
 	put_u16_param(out, PARAM_REQUESTED_VLAN, params->requested_vlan);
+	put_u16_param(out, PARAM_VCCV,
+		      params->checks ? VCCV_CONTROL_WORD << 8 | params->checks :
+				       0);
 	put_u16_param(out, PARAM_STACK, params->ipv6 ? STACK_IPV6 : 0);
 	put_u16_param(out, PARAM_FLOW_LABEL,
 		      (params->flow_label_tx ? FLOW_LABEL_T : 0) |
@@ -169,6 +179,13 @@ static void decode_ai(struct cursor *in, struct pw_ai *ai)
 	ai->value = cursor_take(in, ai->len).at;
 }
 
+void ldp_identifiers_decode(struct cursor *in, struct pw_name *name)
+{
+	decode_ai(in, &name->agi);
+	decode_ai(in, &name->saii);
+	decode_ai(in, &name->taii);
+}
+
 /* RFC 8077, sections 6.1 and 6.2.2 */
 static uint32_t decode_pw(struct cursor *in, struct ldp_fec *fec,
 			  struct ldp_pw_params *params)
@@ -192,9 +209,7 @@ static uint32_t decode_pw(struct cursor *in, struct ldp_fec *fec,
 		fec->name.id = cursor_u32(&info);
 		return ldp_pw_params_decode(&info, params);
 	}
-	decode_ai(&info, &fec->name.agi);
-	decode_ai(&info, &fec->name.saii);
-	decode_ai(&info, &fec->name.taii);
+	ldp_identifiers_decode(&info, &fec->name);
 	return cursor_done(&info) ? LDP_OK : LDP_MALFORMED_TLV;
 }
 

@@ -40,6 +40,7 @@ struct ldp_pw_params {
 	uint16_t mtu;
 	uint16_t requested_vlan;
 	bool flow_label_tx, flow_label_rx;
+	uint8_t checks; /* the CV types of VCCV, if it runs behind a control word */
 	bool ipv6; /* the stack capability */
 	struct cursor description;
 	struct cursor all; /* when decoded */
@@ -60,6 +61,7 @@ uint32_t ldp_fec_decode(struct cursor *in, struct ldp_fec *fec,
 /* @params may be NULL. Only FEC 128 holds them. */
 void ldp_fec_encode(struct buf *out, const struct ldp_fec *fec,
 		    const struct ldp_pw_params *params);
+void ldp_identifiers_decode(struct cursor *in, struct pw_name *name);
 void ldp_identifiers_encode(struct buf *out, const struct pw_name *name);
 
 uint32_t ldp_pw_params_decode(struct cursor *in, struct ldp_pw_params *params);

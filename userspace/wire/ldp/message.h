@@ -49,6 +49,7 @@ enum ldp_tlv {
 	LDP_CAP_TYPED_WILDCARD = 1 << 15, /* RFC 5918 */
 	LDP_CAP_ANY_NOTIFICATION = 1 << 16, /* RFC 5919 */
 	LDP_TLV_MACS = 1 << 17, /* RFC 4762 */
+	LDP_TLV_RESTART = 1 << 18, /* the FT Session TLV: RFC 3478 */
 };
 
 #define LDP_CAPS \
@@ -79,6 +80,11 @@ struct ldp_init {
 	struct ldp_id receiver;
 };
 
+struct ldp_restart {
+	bool learns; /* otherwise it means the procedures of RFC 3479 */
+	uint32_t reconnect, recovery; /* in milliseconds */
+};
+
 struct ldp_msg {
 	uint16_t type; /* 0 for one that is to be ignored */
 	uint32_t id;
@@ -92,6 +98,7 @@ struct ldp_msg {
 	struct ldp_status status;
 	struct ldp_hello hello;
 	struct ldp_init init;
+	struct ldp_restart restart;
 	int family; /* of the addresses */
 	struct cursor addresses;
 	struct cursor macs;

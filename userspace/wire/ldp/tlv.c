@@ -15,6 +15,8 @@
 
 #define CAPABILITY_S_BIT 0x80
 
+#define RESTART_L_BIT 0x0001
+
 /* RFC 7552, section 6.1.1: the IP version, in the top four bits. */
 #define PREFERENCE_SHIFT 28
 
@@ -224,6 +226,25 @@ static void encode_session(const struct tlv *tlv, struct buf *out,
 	ldp_id_encode(out, &msg->init.receiver);
 }
 
+static uint32_t decode_restart(const struct tlv *tlv, struct cursor *in,
+			       struct ldp_msg *msg)
+{
+	msg->restart.learns = cursor_u16(in) & RESTART_L_BIT;
+	cursor_u16(in);
+	msg->restart.reconnect = cursor_u32(in);
+	msg->restart.recovery = cursor_u32(in);
+	return LDP_OK;
+}
+
+static void encode_restart(const struct tlv *tlv, struct buf *out,
+			   const struct ldp_msg *msg)
+{
+	buf_u16(out, msg->restart.learns ? RESTART_L_BIT : 0);
+	buf_u16(out, 0);
+	buf_u32(out, msg->restart.reconnect);
+	buf_u32(out, msg->restart.recovery);
+}
+
 static uint32_t decode_capability(const struct tlv *tlv, struct cursor *in,
 				  struct ldp_msg *msg)
 {
@@ -267,6 +288,7 @@ static const struct tlv tlvs[] = {
 	{ 0x0404 | U_BIT, LDP_TLV_MACS, CODEC(macs) },
 	{ 0x0701 | U_BIT, LDP_TLV_DUAL_STACK, CODEC(dual_stack) },
 	{ 0x0500, LDP_TLV_SESSION, CODEC(session) },
+	{ 0x0503 | U_BIT, LDP_TLV_RESTART, CODEC(restart) },
 	{ 0x0506 | U_BIT, LDP_CAP_DYNAMIC, CODEC(capability) },
 	{ 0x050b | U_BIT, LDP_CAP_TYPED_WILDCARD, CODEC(capability) },
 	{ 0x0603 | U_BIT, LDP_CAP_ANY_NOTIFICATION, CODEC(capability) },
