@@ -32,6 +32,7 @@ static void assert_refused(const void *text, size_t len, const char *message)
 {
 	struct config_source source = { .name = "f" };
 
+	corpus_save("config", text, len);
 	if (config_parse(&source, text, len))
 		fail_msg("accepted: %.200s", (const char *)text);
 	assert_contains(buf_string(&source.errors), message);

@@ -53,6 +53,7 @@ static void channel_say(const char *hex)
 	struct buf packet = {};
 
 	put_hex(&packet, hex);
+	corpus_step("ldp", STEP_CHANNEL, 0, &packet);
 	pe->from_kernel.channel(&pe->from_kernel, sim_pw(script.node, "w")->id,
 				cursor_of(packet.data, packet.len));
 	buf_free(&packet);

@@ -103,7 +103,8 @@ static void print_key(struct printer *p, const struct key *key,
 static void print_record(struct printer *p, const struct record_type *type,
 			 const void *record)
 {
-	if (type->shorthand && count_shown(p, type, record) == 1) {
+	if (type->shorthand && count_shown(p, type, record) == 1 &&
+	    is_shown(p, type->keys, record)) {
 		print_key(p, type->keys, record);
 		return;
 	}

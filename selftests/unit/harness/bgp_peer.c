@@ -10,6 +10,7 @@ struct stream *peer_call(struct node_pe *node, int number)
 	struct addr remote = address(textf("192.0.2.%d", number).s);
 	struct stream *peer = sim_conn_new(node);
 
+	peer->call.remote = remote;
 	peer->user = bgp_accept(node->pe->bgp, peer, &remote);
 	sim_settle();
 	return peer->user ? peer : NULL;
@@ -42,6 +43,7 @@ void peer_say_bytes(struct stream *peer, const struct buf *message)
 	buf_u16(&whole, (uint16_t)(MARKER + 2 + message->len));
 	buf_put(&whole, message->data, message->len);
 	assert_non_null(peer->user);
+	corpus_step("bgp", STEP_STREAM, peer->call.remote.bytes[3], &whole);
 	for (size_t i = 0; i < whole.len && peer->user; i += 7)
 		peer->user->input(peer->user, whole.data + i,
 				  MIN(7, whole.len - i));

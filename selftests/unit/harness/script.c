@@ -39,6 +39,7 @@ void script_hello(const char *source, const char *dest, int ttl,
 		       script.node->kernel
 				.addresses[family_index(hello.source.family)];
 	put_pdu(&pdu, message);
+	corpus_step("ldp", STEP_HELLO, dest ? 8 + 2 : 2, &pdu);
 	hello.payload = cursor_of(pdu.data, pdu.len);
 	ldp_hello_input(script.node->pe->ldp, &hello);
 	buf_free(&pdu);
@@ -60,6 +61,7 @@ bool script_connect(const char *source, int ttl)
 static void feed(struct buf *bytes)
 {
 	assert_non_null(script.conn->user);
+	corpus_step("ldp", STEP_STREAM, 2, bytes);
 	for (size_t i = 0; i < bytes->len && script.conn->user; i++)
 		script.conn->user->input(script.conn->user, bytes->data + i, 1);
 	buf_free(bytes);

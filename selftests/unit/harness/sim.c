@@ -279,6 +279,7 @@ int sim_teardown(void **state)
 		buf_free(&conn->out);
 		free(conn);
 	}
+	corpus_end_session();
 	sim_now = START;
 	sim_partitioned = false;
 	return 0;

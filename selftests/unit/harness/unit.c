@@ -90,6 +90,7 @@ struct config *parse_config(const char *yaml)
 	struct config_source source = { .name = "test.yaml" };
 	struct config *config = config_parse(&source, yaml, strlen(yaml));
 
+	corpus_save("config", yaml, strlen(yaml));
 	if (!config)
 		fail_msg("%s\n%s", yaml, buf_string(&source.errors));
 	return config;

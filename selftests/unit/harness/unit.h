@@ -11,6 +11,7 @@
 #include <cmocka.h>
 
 #include "config/config.h"
+#include "corpus.h"
 
 #define assert_contains(text, part) \
 	check_contains(text, part, __FILE__, __LINE__)
