@@ -5,12 +5,18 @@
 #   make module KDIR=DIR     build/kernel/<release>/l2vpn.ko
 #   make demo [DEMO=NAME]    runs an example
 #   make test [T=NAME]       all tests, or one; KERNELS=6.1 for one kernel
-#   make bench [BENCH=PART]  benchmarks: packets, scale and control, or one
+#   make test-debug [T=NAME] the kselftests under KASAN, lockdep and kmemleak
+#   make test-deb            the packages, installed in a guest
+#   make fuzz [FUZZ=TARGET]  a short run; FUZZ_SECONDS=N for a long one
+#   make bench [BENCH=PART]  packets, failover, scale and control, or one
+#   make install             the programs, by PREFIX and DESTDIR
+#   make deb                 build/deb/*.deb
 #   make lint, make format, make uapi, make deps, make clean
 
 KDIR ?= /lib/modules/$(shell uname -r)/build
 KERNELS ?= 6.1 6.12
 DEMO ?= vpws
+FUZZ ?= $(filter-out session,$(basename $(notdir $(wildcard selftests/fuzz/*.c))))
 B := build
 
 # What the tests and the demo need may be missing until install-deps has run,
@@ -22,6 +28,7 @@ WARNINGS := -Wall -Wextra -Wno-unused-parameter -Wshadow -Wformat=2 \
 ALL_CPPFLAGS = -std=gnu11 -D_GNU_SOURCE -Iuserspace -Iuapi \
 	$(shell pkg-config --cflags $(PACKAGES)) $(CPPFLAGS)
 LIBS = -Wl,--as-needed $(shell pkg-config --libs $(PACKAGES))
+CLANG ?= clang
 SANITIZE := -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all
 
 sources = $(sort $(wildcard $(addsuffix /*.c,$(1))))
@@ -34,7 +41,8 @@ DAEMON := $(CORE) userspace/dataplane userspace/l2vpnd
 CLI := $(addprefix userspace/,lib config l2vpnctl)
 UNIT := $(basename $(notdir $(wildcard selftests/unit/test_*.c)))
 
-.PHONY: all programs module test-modules unit demo test bench lint format uapi deps clean
+.PHONY: all programs module test-modules unit fuzzers deps demo test \
+	test-debug test-deb fuzz bench lint format uapi clean
 .SECONDARY:
 
 all: programs $(if $(wildcard $(KDIR)/Makefile),module)
@@ -64,6 +72,21 @@ $(B)/unit/%: $(B)/sanitized/selftests/unit/%.o \
 	@echo "  LD      $@"
 	@mkdir -p $(@D)
 	@$(CC) $(SANITIZE) -o $@ $^ $(LIBS) -lcmocka
+
+# The macros of obstack.h count from a null pointer.
+$(B)/fuzzed/userspace/config/%.o: SANITIZE += -fno-sanitize=pointer-overflow
+$(B)/fuzzed/%.o: %.c
+	@echo "  CC [F]  $<"
+	@mkdir -p $(@D)
+	@$(CLANG) $(ALL_CPPFLAGS) $(SANITIZE) -fsanitize=fuzzer-no-link -MMD -MP -c -o $@ $<
+
+fuzzers: $(addprefix $(B)/fuzz/,$(FUZZ))
+
+$(B)/fuzz/%: $(B)/fuzzed/selftests/fuzz/%.o $(B)/fuzzed/selftests/fuzz/session.o \
+		$(call objects,fuzzed,$(CORE) selftests/unit/harness)
+	@echo "  LD      $@"
+	@mkdir -p $(@D)
+	@$(CLANG) $(SANITIZE) -fsanitize=fuzzer -o $@ $^ $(LIBS) -lcmocka
 
 # Kbuild writes beside the sources, so each release gets a tree of links.
 RELEASE = $(shell sed -n 's/.*UTS_RELEASE "\(.*\)"/\1/p' \
@@ -95,6 +118,21 @@ test:
 	@$(MAKE) -s -j$$(nproc) programs unit
 	@KERNELS='$(KERNELS)' CAPTURES='$(abspath $(CAPTURES))' selftests/run $(T)
 
+test-debug:
+	@scripts/install-deps debug
+	@$(MAKE) -s -j$$(nproc) programs
+	@KERNELS=debug CAPTURES='$(abspath $(CAPTURES))' selftests/run $(or $(T),debug)
+
+test-deb: deb
+	@scripts/install-deps packages
+	@NO_HOST=1 GUEST=plain L2VPN_SLOWNESS=3 KERNELS=$(lastword $(KERNELS)) \
+		selftests/run packages/install
+
+fuzz:
+	@scripts/install-deps fuzz
+	@$(MAKE) -s -j$$(nproc) unit fuzzers
+	@FUZZ_SECONDS='$(FUZZ_SECONDS)' selftests/fuzz/run $(FUZZ)
+
 bench:
 	@scripts/install-deps bench
 	@$(MAKE) -s -j$$(nproc) programs
@@ -113,4 +151,6 @@ uapi:
 clean:
 	rm -rf $(B)
 
--include $(shell find $(B)/obj $(B)/sanitized -name '*.d' 2> /dev/null)
+include dist/install.mk
+
+-include $(shell find $(B)/obj $(B)/sanitized $(B)/fuzzed -name '*.d' 2> /dev/null)

@@ -111,7 +111,8 @@ def test_why_routes_are_not_imported(lab):
            "65000:1": "no service imports its route targets",
            "65000:2": "its VPN ID is 65000:2, and that of s0 is 65000:100",
            "65000:3": "it is signalled by BGP, and s0 is not"})
-    contains(near.ctl("show", "bgp").stdout, "NOT IMPORTED", "65000:1:192.0.2.2")
+    contains(near.ctl("show", "bgp").stdout, "NOT IMPORTED",
+             "65000:1:192.0.2.2")
     equal(len(near.show("bgp", "s0")["routes"]), 4)
 
 
@@ -120,10 +121,10 @@ def test_twenty_edges_and_one_more(lab):
     reflector = lab.router("rr", 99)
     reflector.ip("link add core0 mtu 1600 up type bridge",
                  "route add 192.0.2.0/24 dev core0")
+    clients = {"address": "192.0.2.0/24", "route-reflector-client": True}
     Daemon(reflector, json.dumps({
-        "router-id": reflector.id, "ldp": {"enabled": False}, "bgp": bgp(
-            {"address": "192.0.2.0/24", "route-reflector-client": True})}),
-        "--no-kernel")
+        "router-id": reflector.id, "ldp": {"enabled": False},
+        "bgp": bgp(clients)}), "--no-kernel")
 
     def add_edge(number):
         pe = lab.router(f"pe{number}", number)

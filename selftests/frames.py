@@ -123,7 +123,7 @@ def test_vlan_circuit_takes_its_vlan_only(lab):
 
 
 def test_bad_packets_are_counted(lab):
-    r = rig(lab)
+    r = rig(lab, vccv=False)
     for payload in (control_word(fragment=1) + frame(),
                     control_word(fragment=2) + frame(),
                     control_word(fragment=3) + frame(),

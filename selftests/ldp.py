@@ -11,7 +11,7 @@ from lib import ktap
 from lib.daemon import Daemon, config, two_sites, wait_both, wire
 from lib.ktap import cases, equal
 from lib.lab import wait
-from lib.packets import Tap, dissect
+from lib.packets import Tap, dissect, is_mpls, labels_of
 
 LDP_PORT = 646
 TCP_MD5SIG_OPTION = "19"
@@ -174,7 +174,9 @@ def test_gtsm(lab):
        ("not_preferred", [0, 1], "ipv4", 0))
 def test_ipv6(lab, families, preference, session):
     net = two_sites(lab, transit=1, ipv6=True)
-    tap = Tap(net.pe1, "core0", outgoing=True)
+    # tshark has to guess at what a pseudowire carries, so that is left out.
+    tap = Tap(net.pe1, "core0", lambda packet: not is_mpls(packet)
+              or labels_of(packet)[1][0], outgoing=True)
 
     def start(router, far, *services):
         return Daemon(router, config(

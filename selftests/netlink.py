@@ -53,7 +53,8 @@ def test_life_cycle(lab):
     assert not b.carrier()
     full = {**b.pw, "payload": "ethernet", "control-word": True, "ttl": 9,
             "sequencing": True, "tx-sequence": 5, "flow-label-tx": True,
-            "flow-label-rx": True, "vlan-id": 0, "traffic-class": 3}
+            "flow-label-rx": True, "vlan-id": 0, "traffic-class": 3,
+            "channel": True, "leased": True, "cookie": bytes(range(16))}
     counters = dict.fromkeys(
         ("rx-packets", "rx-bytes", "tx-packets", "tx-bytes"), 0)
     b.pe.ip("link set acme down")
@@ -146,7 +147,10 @@ def test_bad_requests_say_why(lab):
     b.pe.ip("link add other type pw")
     other = {**b.pw, "id": 8, "ifindex": b.pe.ifindex("other")}
     b.refused("pw-new", b.pw, errno.EEXIST, "exists")
-    b.refused("pw-new", {**b.pw, "id": 8}, errno.EBUSY, "takes one")
+    b.refused("pw-new", {**b.pw, "id": 8}, errno.EBUSY, "one enabled")
+    b.refused("pw-set", {**b.pw, "channel": True}, errno.EINVAL, "control word")
+    b.refused("channel-send", {"pw-id": 7, "data": b"\x10abc"}, errno.EINVAL,
+              "no channel")
     b.refused("pw-new", other, errno.EADDRINUSE, "label is in use")
     b.do("pw-new", {**other, "local-label": 101})
     b.refused("pw-set", other, errno.EADDRINUSE, "label is in use")
@@ -178,6 +182,8 @@ def test_changes_need_privilege(lab):
         for op in "pw-new", "pw-set", "pw-del", "tunnel-new", "tunnel-del":
             b.refused(op, {"id": 1}, errno.EPERM)
         b.refused("core-del", {"ifindex": b.core}, errno.EPERM)
+        b.refused("lease-set", {"seconds": 0}, errno.EPERM)
+        b.refused("channel-send", {"pw-id": 1}, errno.EPERM)
         equal(len(b.dump("tunnel-get")), 1)
     finally:
         os.seteuid(0)

@@ -91,8 +91,8 @@ def test_tcp_is_segmented_further_on(lab, spliced, keys):
         * bool(spliced)))
     net.d1 = Daemon(net.pe1, config(
         net.pe1, wire(middle if spliced else net.pe2, **keys)))
-    net.d2 = Daemon(net.pe2, config(
-        net.pe2, wire(middle if spliced else net.pe1, transport=spliced, **keys)))
+    net.d2 = Daemon(net.pe2, config(net.pe2, wire(
+        middle if spliced else net.pe1, transport=spliced, **keys)))
     wait_both(net)
     like_a_nic(middle, "core1")
     before = Tap(middle, "core0", is_whole)

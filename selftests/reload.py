@@ -13,12 +13,7 @@ from lib import ktap
 from lib.daemon import config, start_both, two_sites, wait_both, wire
 from lib.ktap import contains, equal
 from lib.lab import wait
-from lib.packets import EXPERIMENT, Stream, Tap, kind_of
-
-
-def lossless(net):
-    return Stream(Tap(net.ce1, "eth0"),
-                  Tap(net.ce2, "eth0", lambda p: kind_of(p) == EXPERIMENT))
+from lib.packets import lossless
 
 
 def extra(peer, **keys):
@@ -39,7 +34,7 @@ def check_undisturbed(net):
 def test_only_what_differs(lab):
     net = start_both(two_sites(lab))
     acme = wire(net.pe2)
-    with lossless(net):
+    with lossless(net.ce1, net.ce2):
         equal(net.d1.apply(config(net.pe1, acme)).stdout, "no changes\n")
         equal(net.d1.apply(config(net.pe1, extra(net.pe2), acme)).stdout,
               "add service extra\n")
@@ -62,7 +57,7 @@ def test_only_what_differs(lab):
 def test_dry_run_and_bad_file_change_nothing(lab):
     net = start_both(two_sites(lab))
     bad = config(net.pe1, extra(net.pe2), wire(net.pe2, mtu=1))
-    with lossless(net):
+    with lossless(net.ce1, net.ce2):
         equal(net.d1.apply(config(net.pe1), "--dry-run").stdout,
               "remove service acme\ndry run: nothing was changed\n")
         done = net.d1.apply(bad, check=False)
@@ -78,7 +73,7 @@ def test_failure_is_rolled_back(lab):
     net = start_both(two_sites(lab))
     net.pe1.ip("link add taken type bridge")
     before = net.d1.ctl("show", "config").stdout
-    with lossless(net):
+    with lossless(net.ce1, net.ce2):
         done = net.d1.apply(config(
             net.pe1, wire(net.pe2, ttl=9), extra(net.pe2),
             extra(net.pe2, name="taken", pw_id=12)), check=False)
@@ -106,7 +101,7 @@ def test_rollback_restores_what_was_removed(lab):
 def test_confirm(lab):
     net = start_both(two_sites(lab))
     more = config(net.pe1, wire(net.pe2), extra(net.pe2))
-    with lossless(net):
+    with lossless(net.ce1, net.ce2):
         contains(net.d1.apply(more, "--confirm", "1").stdout, "within 1 second")
         net.d1.wait_log("configuration reverted")
         equal(names(net.d1), ["acme"])
@@ -132,7 +127,7 @@ def test_shown_configuration_reads_back(lab):
     shown = net.d1.ctl("show", "config").stdout
     contains(shown, "<hidden>", lab.file("key"))
     assert "sesame" not in shown + net.d1.log() and "in a file" not in shown
-    with lossless(net):
+    with lossless(net.ce1, net.ce2):
         equal(net.d1.apply(shown).stdout, "no changes\n")
     check_undisturbed(net)
 

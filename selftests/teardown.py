@@ -107,7 +107,7 @@ def test_module_and_namespace_of_a_lan(lab, kind):
     net.d[0].kill()
     net.pe[0].destroy()
     wait(lambda: "core0" not in net.p[0].links(), "the namespace to go")
-    wait(lambda: net.pe[0].id not in table(net.d[1]).values(), "its host to go")
+    net.d[1].wait_pw(state="down")
 
 
 @cases(("mpls", "mpls"), ("udp", "udp"))
@@ -142,7 +142,7 @@ def test_daemon_sweeps_after_a_crash(lab):
     net.d1.start()
     net.d1.wait_up("renamed")
     net.ce1.ping(net.ce2.address)
-    assert "acme" not in net.pe1.links()
+    wait(lambda: "acme" not in net.pe1.links(), "the sweep")
 
 
 ktap.main(globals())

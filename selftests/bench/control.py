@@ -71,7 +71,8 @@ def cost_of_frr(count: int) -> float:
     with Lab() as lab:
         a, b = two_routers(lab)
         both = [Frr(near, ldpd=ldpd(near) + "l2vpn s type vpls\n" + "".join(
-            f"member pseudowire p{n}\nneighbor lsr-id {far.id}\npw-id {n}\nexit\n"
+            f"member pseudowire p{n}\nneighbor lsr-id {far.id}\n"
+            f"pw-id {n}\nexit\n"
             for n in range(1, count + 1))) for near, far in ((a, b), (b, a))]
         until(lambda: all(count == sum(
             isinstance(binding["remoteLabel"], int)
@@ -133,7 +134,8 @@ def change() -> None:
             pauses.append(time.monotonic() - asked)
             time.sleep(0.005)
         assert not show.returncode
-        report.row("'show pw' of all, seconds", f"{time.monotonic() - start:.1f}")
+        report.row("'show pw' of all, seconds",
+                   f"{time.monotonic() - start:.1f}")
         report.row("Longest wait for the daemon meanwhile, ms",
                    f"{1000 * max(pauses):.0f}")
 

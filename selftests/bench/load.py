@@ -44,8 +44,8 @@ def _pktgen(host: Host, name: str, *commands: str) -> str:
 
 
 def unshare(sender: Host, dest: str) -> None:
-    """pktgen keeps a hold on what it sends, so a receiver that plays by the rules
-    has to copy it. No NIC does that. This makes the copy on the way out.
+    """pktgen keeps a hold on what it sends, so a receiver that plays by the
+    rules has to copy it. No NIC does that. This makes the copy on the way out.
     """
     sender.ip("link add gen0 up type dummy")
     sender.run("tc", "-batch", "-", stdin=f"""\

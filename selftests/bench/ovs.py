@@ -4,9 +4,9 @@
 import struct
 import subprocess
 
+from lib.genl import Family, Value, attribute, read_enums
 from lib.lab import Host
 
-from .genl import Family, Value, attribute, read_enums
 
 NUMBERS = read_enums("/usr/include/linux/openvswitch.h")
 CIRCUIT, CORE = 1, 2

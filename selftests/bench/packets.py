@@ -143,4 +143,5 @@ def main(names: list[str]) -> None:
     report.heading("Cost against the other, net of generator and receiver")
     for name, other, most in TARGETS:
         if name in costs and other in costs:
-            report.verdict(f"{name} / {other}", costs[name] / costs[other], most)
+            report.verdict(f"{name} / {other}", costs[name] / costs[other],
+                           most)

@@ -8,12 +8,12 @@
 import socket
 from collections.abc import Callable
 
+from lib.genl import NUMBERS, Module
 from lib.lab import Host, Lab, Router
 from lib.lan import station
 from lib.packets import mac
 
 from . import ovs
-from .genl import NUMBERS, Module
 
 LABEL = 24000
 
@@ -67,7 +67,8 @@ filter add dev core0 ingress protocol mpls_uc flower mpls_label {LABEL} \
 def vxlan(net: Net) -> None:
     for pe in net.pe:
         pe.ip("link add br0 up type bridge mcast_snooping 0",
-              "link add vx0 up mtu 1500 master br0 type vxlan id 1 dstport 4789",
+              "link add vx0 up mtu 1500 master br0 type vxlan id 1"
+              " dstport 4789",
               "link set eth1 master br0")
         pe.run("bridge", "-batch", "-", stdin="".join(
             f"fdb append 00:00:00:00:00:00 dev vx0"
@@ -140,6 +141,6 @@ def switch_labels(lab: Lab, splice: bool) -> tuple[Host, Host, str]:
                   out_tunnel_id=connect(module, middle, right, "mpls"))
     else:
         middle.enable_mpls("core0")
-        middle.run("ip", "-M", "route", "add", "100", "as", "200", "via", "inet",
-                   gateway)
+        middle.run("ip", "-M", "route", "add", "100", "as", "200", "via",
+                   "inet", gateway)
     return left, right, core_mac(middle)

@@ -6,12 +6,12 @@ import struct
 import time
 
 from lib.daemon import Daemon, config, start_both, two_sites, wire
+from lib.genl import NUMBERS, Module
 from lib.lab import Lab, Router
 from lib.lan import lan, mesh, sites
 from lib.packets import IPV6, Tap, frame
 
 from . import report
-from .genl import NUMBERS, Module
 from .process import PATIENCE, cpu, peak_megabytes, until, until_idle
 
 # Each end must hear from the other this often, in seconds.
@@ -114,7 +114,8 @@ def announcement(number: int) -> bytes:
     return bytes(frame(
         struct.pack("!IHBB", 6 << 28, 6, 59, 1) + source
         + socket.inet_pton(socket.AF_INET6, "ff02::1") + bytes(6), kind=IPV6,
-        dst=bytes.fromhex("333300000001"), src=struct.pack("!HI", 0x200, number)))
+        dst=bytes.fromhex("333300000001"),
+        src=struct.pack("!HI", 0x200, number)))
 
 
 def customer_edges() -> None:
@@ -129,7 +130,8 @@ def customer_edges() -> None:
             until(lambda: net.d[1].show("services", "acme")[0]["macs"]
                   == first + 2000, 0.1)
         for title, daemon in zip(("discovered", "signalled"), net.d):
-            report.row(f"50,000 CEs, {title}", f"{time.monotonic() - start:.0f}",
+            report.row(f"50,000 CEs, {title}",
+                       f"{time.monotonic() - start:.0f}",
                        f"{cpu(daemon.process.pid):.1f}",
                        f"{peak_megabytes(daemon.process.pid):.0f}")
 

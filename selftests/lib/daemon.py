@@ -38,11 +38,12 @@ def static_wire(peer, local=100, remote=200, **keys):
         "remote_label": remote}], **keys)
 
 
-def config(router, *services, core=None, bgp=None, **ldp):
+def config(router, *services, core=None, bgp=None, top=None, **ldp):
+    """top has any more keys for the top level."""
     core = core or [link[0] for link in router.neighbors.values()]
     return json.dumps(dashed({
         "router_id": router.id, "core": {"interfaces": core}, "ldp": ldp,
-        "bgp": bgp, "services": services}))
+        "bgp": bgp, "services": services, **(top or {})}))
 
 
 def ctl(*arguments, **options):
@@ -83,10 +84,10 @@ class Daemon:
         assert process.wait(TIMEOUT) == 0, \
             f"l2vpnd ended with {process.returncode}: {self.log()}"
 
-    def kill(self):
+    def kill(self, number=signal.SIGKILL):
         process, self.process = self.process, None
-        process.kill()
-        process.wait()
+        process.send_signal(number)
+        assert process.wait(TIMEOUT) in (0, -signal.SIGKILL), self.log()
 
     def log(self):
         with open(self.log_path, errors="replace") as log:

@@ -8,11 +8,12 @@ import socket
 import struct
 from collections.abc import Iterable
 
-from lib.daemon import TOP
-from lib.lab import Host
+from .daemon import TOP
+from .lab import Host
 
 NETLINK_GENERIC, SOL_NETLINK, NETLINK_ADD_MEMBERSHIP = 16, 270, 1
-NLM_F_REQUEST, NLM_F_ACK = 1, 4
+NLM_F_REQUEST, NLM_F_ACK, NLM_F_DUMP = 1, 4, 0x300
+NLMSG_ERROR, NLMSG_DONE = 2, 3
 GENL_ID_CTRL, CTRL_CMD_GETFAMILY, CTRL_ATTR_FAMILY_NAME = 16, 3, 2
 BATCH = 500
 
@@ -71,6 +72,19 @@ class Family:
         while select.select([self.socket], [], [], 0)[0]:
             commands.append(self.socket.recv(65536)[16])
         return commands
+
+    def attempt(self, command: int, body: bytes, dump: bool = False) -> int:
+        """Returns the error, or 0. Any reply is thrown away."""
+        self.socket.send(_message(
+            self.id, NLM_F_REQUEST | (NLM_F_DUMP if dump else NLM_F_ACK),
+            command, body))
+        while True:
+            reply = self.socket.recv(65536)
+            while reply:
+                size, kind = struct.unpack_from("IH", reply)
+                if kind in (NLMSG_ERROR, NLMSG_DONE):
+                    return -int(struct.unpack_from("i", reply, 16)[0])
+                reply = reply[size + -size % 4:]
 
     def send(self, command: int, bodies: list[bytes]) -> None:
         for first in range(0, len(bodies), BATCH):

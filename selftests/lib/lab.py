@@ -21,7 +21,7 @@ CLONE_NEWNET = 0x40000000
 PR_SET_PDEATHSIG = 1
 
 # Only ever reached by a test that fails.
-TIMEOUT = 40
+TIMEOUT = 40 * int(os.environ.get("L2VPN_SLOWNESS") or 1)
 
 libc = ctypes.CDLL(None, use_errno=True)
 

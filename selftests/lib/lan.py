@@ -5,6 +5,7 @@
                    `--- pe3 -- ce3
 """
 
+import contextlib
 import types
 
 from .daemon import Daemon, config
@@ -67,6 +68,18 @@ def mesh(net, kind, *own, **keys):
         for pe, more in zip(net.pe, [*own, *[{}] * len(net.pe)])))
 
 
+def dual_homed(lab, kind, **keys):
+    """pe1 has a primary pseudowire to pe2, and a standby to pe3."""
+    net = sites(lab)
+    Daemon(net.p[0], config(net.p[0]))
+    spoke = {"spoke": True} if kind == "vpls" else {}
+    ends = [{"address": pe.id, **spoke} for pe in net.pe]
+    peers = [[ends[1], {**ends[2], "standby": True}], [ends[0]], [ends[0]]]
+    net.d = [Daemon(pe, config(pe, lan(kind, own, revert_delay=1, **keys)))
+             for pe, own in zip(net.pe, peers)]
+    return net
+
+
 def table(daemon, name="acme"):
     """Where each MAC address is: at a peer, or on an attachment."""
     return {row["mac"]: row["peer"] or row["attachment"]
@@ -76,6 +89,17 @@ def table(daemon, name="acme"):
 def wait_place(daemon, mac, place, name="acme"):
     wait(lambda: table(daemon, name).get(text(mac)) == place,
          lambda: f"{text(mac)} at {place} in {daemon.show('macs', name)}")
+
+
+def black_hole(host, interface, protocol="all"):
+    """Drops what comes in there, until what it returns is closed."""
+    host.run("tc", "-batch", "-", stdin=f"""\
+qdisc add dev {interface} ingress
+filter add dev {interface} ingress protocol {protocol} matchall action drop
+""")
+    undo = contextlib.ExitStack()
+    undo.callback(host.run, "tc", "qdisc", "del", "dev", interface, "ingress")
+    return undo
 
 
 class Sites:

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 """Frames built byte by byte, raw sockets, captures and bulk traffic."""
 
+import contextlib
 import hashlib
 import random
 import select
@@ -224,14 +225,15 @@ class Stream:
     With a receiver, each must arrive before the next is sent.
     """
 
-    def __init__(self, sender, receiver=None, tags=b""):
+    def __init__(self, sender, receiver=None, tags=b"", back=False):
         self.sender, self.receiver, self.tags = sender, receiver, tags
+        self.ends = {"dst": MAC_A, "src": MAC_B} if back else {}
         self.sent, self.error, self.running = 0, None, True
         self.thread = threading.Thread(target=self._run, daemon=True)
 
     def _run(self):
         while self.running:
-            packet = frame(b"%046d" % self.sent, self.tags)
+            packet = frame(b"%046d" % self.sent, self.tags, **self.ends)
             try:
                 self.sender.send(packet)
                 if self.receiver and self.receiver.receive() != packet:
@@ -251,3 +253,12 @@ class Stream:
         self.running = False
         self.thread.join()
         assert kind or (self.sent and not self.error), self.error
+
+
+@contextlib.contextmanager
+def lossless(near, far):
+    """Frames go both ways between two customers, and each has to arrive."""
+    a, b = (Tap(ce, "eth0", lambda packet: kind_of(packet) == EXPERIMENT)
+            for ce in (near, far))
+    with Stream(a, b), Stream(b, a, back=True):
+        yield
