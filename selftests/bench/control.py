@@ -50,7 +50,8 @@ def cost_of_wires(count: int) -> tuple[float, float]:
     for _ in range(3):
         with Lab() as lab:
             runs.append(signal_wires(lab, count)[1:])
-    seconds, megabytes = map(statistics.median, zip(*runs))
+    seconds = statistics.median(run[0] for run in runs)
+    megabytes = statistics.median(run[1] for run in runs)
     report.row(f"{count:,} PWs", f"{seconds:.3f}", f"{megabytes:.0f}")
     return seconds, megabytes
 

@@ -20,7 +20,7 @@ from . import load, report
 from .process import until
 
 PACKETS, ROUNDS = 2000, 5
-BFD = {"bfd": True, "bfd_interval": 20}
+BFD: dict[str, object] = {"bfd": True, "bfd_interval": 20}
 
 Fault = Callable[[SimpleNamespace], contextlib.AbstractContextManager[object]]
 

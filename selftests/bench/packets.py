@@ -115,7 +115,7 @@ TARGETS = [("vpws", "tc", 0.70), ("vpls", "vxlan", 0.35),
 
 def _measure(work: Work, names: list[str], bare: Callable[[], float],
              show: Callable[[float, float], object]) -> dict[str, float]:
-    costs = {}
+    costs: dict[str, float] = {}
     for name, (title, measure) in work.items():
         if name in names or not names:
             if not costs:

@@ -59,6 +59,8 @@ def _own_namespace():
 class Host:
     """Inside "with host:", this thread is in the host's namespace."""
 
+    address: str  # of a customer
+
     def __init__(self, lab, name, ipv6):
         self.lab, self.name, self.ipv6 = lab, name, ipv6
         self._outer = [_own_namespace()]

@@ -109,8 +109,9 @@ def test_packages(lab):
     net.ce1.ping(net.ce2.address)
     equal(run(*pe1, "stat", "-c%U", f"/proc/{main_pid()}"), "l2vpn\n")
     equal(ask("show", "ldp")["warnings"], [])
-    run(*pe1, "sh", "-c", f"nsenter -m -t {main_pid()} test -w /proc/sys/net/mpls"
-        f"/platform_labels && ! nsenter -m -t {main_pid()} test -w /etc")
+    inside = *pe1, "nsenter", "-m", "-t", str(main_pid()), "test"
+    run(*inside, "-w", "/proc/sys/net/mpls/platform_labels")
+    run(*inside, "!", "-w", "/etc")
     equal(complete(pe1, "l2vpnctl show t"), ["topology"])
     equal(complete(pe1, "l2vpnctl -j ping a"), ["acme"])
     equal(complete(pe1, "l2vpnctl apply --dr"), ["--dry-run"])

@@ -184,8 +184,11 @@ static void export_route(struct bgp_route *route, struct batch *reach,
 	const struct bgp_path *path = path_for(session, route);
 	struct bgp_marks *marks = marks_of(route, session->slot, path);
 	uint64_t bit = bit_of(session);
-	bool sent = marks && marks->sent & bit;
+	bool sent;
 
+	if (!marks)
+		return;
+	sent = marks->sent & bit;
 	if (path && (!sent || marks->stale & bit)) {
 		announce(reach, path);
 		marks->sent |= bit;

@@ -192,7 +192,7 @@ bool bgp_over_limit(const struct bgp_session *session);
 
 /* constraint.c */
 void bgp_constraint_count(struct bgp_session *session,
-			  const struct bgp_key *key, bool add);
+			  const struct bgp_key *route, bool add);
 bool bgp_constraint_allows(const struct bgp_session *session,
 			   const struct bgp_attrs *attrs);
 

@@ -50,13 +50,13 @@ static const struct {
 } types[N_TYPES] = {
 	[ORIGIN] = { TRANSITIVE, 1, .malformed = "a bad ORIGIN" },
 	[AS_PATH] = { TRANSITIVE, .malformed = "a bad AS_PATH" },
-	[NEXT_HOP] = { TRANSITIVE },
+	[NEXT_HOP] = { .flags = TRANSITIVE },
 	[MULTI_EXIT_DISC] = { OPTIONAL, 4,
 			      .malformed = "a bad MULTI_EXIT_DISC" },
 	[LOCAL_PREF] = { TRANSITIVE, 4, .internal = true,
 			 .malformed = "a bad LOCAL_PREF" },
-	[ATOMIC_AGGREGATE] = { TRANSITIVE },
-	[AGGREGATOR] = { OPTIONAL | TRANSITIVE },
+	[ATOMIC_AGGREGATE] = { .flags = TRANSITIVE },
+	[AGGREGATOR] = { .flags = OPTIONAL | TRANSITIVE },
 	[COMMUNITIES] = { OPTIONAL | TRANSITIVE, 4, true,
 			  .malformed = "bad communities" },
 	[ORIGINATOR_ID] = { OPTIONAL, 4, .internal = true,
@@ -66,8 +66,8 @@ static const struct {
 	[MP_UNREACH_NLRI] = { OPTIONAL, .malformed = "a bad MP_UNREACH_NLRI" },
 	[EXTENDED_COMMUNITIES] = { OPTIONAL | TRANSITIVE, 8, true,
 				   .malformed = "bad extended communities" },
-	[AS4_PATH] = { OPTIONAL | TRANSITIVE },
-	[AS4_AGGREGATOR] = { OPTIONAL | TRANSITIVE, 8 },
+	[AS4_PATH] = { .flags = OPTIONAL | TRANSITIVE },
+	[AS4_AGGREGATOR] = { OPTIONAL | TRANSITIVE, .size = 8 },
 };
 
 struct decoder {
