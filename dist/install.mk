@@ -36,7 +36,7 @@ install: programs manuals
 	install -D -m 644 -t $(DESTDIR)$(DATADIR)/man/man5 $(filter %.5,$(MANUALS))
 	install -D -m 644 -t $(DESTDIR)$(DATADIR)/man/man8 $(filter %.8,$(MANUALS))
 	install -D -m 644 -t $(DOCDIR) Documentation/*.rst
-	cp -r Documentation/examples Documentation/netlink $(DOCDIR)
+	cp -r Documentation/examples Documentation/man Documentation/netlink $(DOCDIR)
 
 install-dkms:
 	install -d $(DKMSDIR)
