@@ -88,7 +88,8 @@ def test_tables(lab):
     equal([(row["ADDRESS"], row["STATE"]) for row in
            cells(net.d1.ctl("show", "ldp").stdout.split("\n\n")[0])],
           [("192.0.2.2", "operational"), ("192.0.2.99", "discovering")])
-    contains(net.d1.ctl().stdout, "1 of 2 up", f"a-longer-name is down: {why}")
+    contains(net.d1.ctl().stdout, "1 of 2 up",
+             f"a-longer-name to 192.0.2.99: {why}")
     contains(net.d1.ctl("show", "pw", "acme").stdout, "next_hop=198.51.100.6")
 
     done = net.d1.ctl("show", "pw", "acne", check=False)

@@ -14,7 +14,7 @@ sys.path[0] = os.path.dirname(sys.path[0])
 from lib import ktap  # noqa: E402
 from lib.daemon import start_both, two_sites, wait_both  # noqa: E402
 from lib.ktap import equal  # noqa: E402
-from lib.lab import Skip  # noqa: E402
+from lib.lab import Skip, wait  # noqa: E402
 from lib.packets import bulk_tcp  # noqa: E402
 from lib.stress import KINDS, Bench  # noqa: E402
 
@@ -26,6 +26,11 @@ def tune(**settings):
     for name, value in settings.items():
         with open(f"{FAILSLAB}/{name.replace('_', '-')}", "w") as file:
             file.write(str(value))
+
+
+def any_failed():
+    with open(f"{FAILSLAB}/times") as file:
+        return int(file.read(), 0) < PLENTY
 
 
 @contextlib.contextmanager
@@ -40,8 +45,7 @@ def failing(percent):
         yield
     finally:
         tune(probability=0)
-    with open(f"{FAILSLAB}/times") as file:
-        assert int(file.read(), 0) < PLENTY, "no allocation failed"
+    assert any_failed(), "no allocation failed"
 
 
 def test_requests_and_frames(lab):
@@ -64,8 +68,9 @@ def test_daemon_and_bulk_traffic(lab):
         start_both(net, up=False, type="vpls")
         net.d1.wait_neighbor(net.pe2.id)
     wait_both(net)
-    with failing(1):
-        bulk_tcp(net.ce1, net.ce2, net.ce2.address, 1 << 19)
+    with failing(3):
+        wait(lambda: bulk_tcp(net.ce1, net.ce2, net.ce2.address, 1 << 19)
+             or any_failed(), "an allocation to fail")
 
 
 ktap.main(globals())

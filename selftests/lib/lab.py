@@ -20,6 +20,9 @@ import time
 CLONE_NEWNET = 0x40000000
 PR_SET_PDEATHSIG = 1
 
+# Tunnel drivers put these into every namespace.
+FALLBACKS = "erspan0", "gre0", "gretap0", "ip6gre0", "ip6tnl0", "sit0", "tunl0"
+
 # Only ever reached by a test that fails.
 TIMEOUT = 40 * int(os.environ.get("L2VPN_SLOWNESS") or 1)
 
@@ -116,9 +119,8 @@ class Host:
 
     def links(self):
         listing = json.loads(self.run("ip", "-j", "-d", "link").stdout)
-        # ip_gre, once it is loaded, puts those into every namespace.
         return {link["ifname"]: link for link in listing
-                if link["ifname"] not in ("gre0", "gretap0", "erspan0")}
+                if link["ifname"] not in FALLBACKS}
 
     def ifindex(self, name):
         with self:

@@ -140,6 +140,9 @@ static const char *const errors[][2] = {
 	  "f:2:1: duplicate key 'router-id', first on line 1" },
 	{ ID "core:\n\tinterfaces: a",
 	  "f:3:1: a tab; YAML is indented with spaces" },
+	{ "router-id:\xc2\xa0"
+	  "192.0.2.1\ncore: {}",
+	  "f:1:11: a no-break space; YAML needs a plain one" },
 	{ ID "core: [a\n",
 	  "while parsing a flow sequence that starts on line 2" },
 	{ ID "core: *x", "f:2:7: no complete anchor '&x'" },

@@ -82,6 +82,26 @@ static struct node node_at_offset(const struct loader *l, size_t offset)
 	return node_at(mark);
 }
 
+/* Text pasted from a web page has them. They join their line to the next, so the
+ * parser may stumble only there. Moves @at to the last one that near.
+ */
+static bool find_no_break_space(const struct loader *l, struct node *at)
+{
+	size_t line = 1, found = 0;
+
+	if (l->parser.encoding != YAML_UTF8_ENCODING)
+		return false;
+	for (size_t i = 1; i < l->len && line <= at->line; i++) {
+		line += l->text[i - 1] == '\n';
+		if (line + 1 >= at->line &&
+		    !memcmp(l->text + i - 1, "\xc2\xa0", 2))
+			found = i;
+	}
+	if (found)
+		*at = node_at_offset(l, found - 1);
+	return found;
+}
+
 static bool next_event(struct loader *l)
 {
 	const yaml_parser_t *p = &l->parser;
@@ -100,6 +120,9 @@ static bool next_event(struct loader *l)
 	at = node_at(p->problem_mark);
 	if (p->error == YAML_SCANNER_ERROR && p->buffer.pointer[0] == '\t')
 		tree_error(l->tree, &at, "a tab; YAML is indented with spaces");
+	else if (find_no_break_space(l, &at))
+		tree_error(l->tree, &at,
+			   "a no-break space; YAML needs a plain one");
 	else if (p->context)
 		tree_error(l->tree, &at, "%s %s that starts on line %zu",
 			   p->problem, p->context, p->context_mark.line + 1);

@@ -281,10 +281,13 @@ void print_summary(const json_t *result, bool detailed)
 		       number_at(result, "bgp_neighbors"));
 	printf("pseudowires  %lld of %lld up\n", number_at(result, "pws_up"),
 	       number_at(result, "pws"));
-	json_array_foreach(down, index, pw)
-		printf("  %s is %s: %s: %s\n", string_at(pw, "service"),
-		       string_at(pw, "state"), string_at(pw, "reason"),
+	json_array_foreach(down, index, pw) {
+		const char *peer = string_at(pw, "peer");
+
+		printf("  %s%s%s: %s: %s\n", string_at(pw, "service"),
+		       peer ? " to " : "", peer ?: "", string_at(pw, "reason"),
 		       string_at(pw, "detail"));
+	}
 	if (more)
 		printf("  and %lld more; see 'l2vpnctl show pw'\n", more);
 	print_counters("drops        ", json_object_get(result, "drops"));
