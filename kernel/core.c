@@ -2,6 +2,7 @@
 
 #include <linux/if_vlan.h>
 
+#include "conduit.h"
 #include "core.h"
 #include "forwarder.h"
 #include "label.h"
@@ -43,7 +44,8 @@ int l2vpn_core_add(struct net_device *dev, struct netlink_ext_ack *extack)
 		NL_SET_ERR_MSG(extack, "Already a core interface");
 		return -EEXIST;
 	}
-	if (l2vpn_is_forwarder(dev) || l2vpn_is_port(dev)) {
+	if (l2vpn_is_forwarder(dev) || l2vpn_is_port(dev) ||
+	    l2vpn_is_conduit(dev)) {
 		NL_SET_ERR_MSG(extack, "The interface faces a customer");
 		return -EBUSY;
 	}

@@ -6,12 +6,14 @@
  *	flow label		optional		RFC 6391
  *	control word		optional		RFC 4385
  *	Ethernet frame, or IP packet			RFC 4448, RFC 8077
+ *
+ * Through a tunnel's device there is only the frame.
  */
 
-#include <linux/bitfield.h>
 #include <linux/etherdevice.h>
 #include <linux/if_vlan.h>
 
+#include "control_word.h"
 #include "count.h"
 #include "gso.h"
 #include "interworking.h"
@@ -19,17 +21,6 @@
 #include "netlink.h"
 #include "path.h"
 #include "pw.h"
-
-#define L2VPN_CW_LEN 4
-#define L2VPN_CW_KIND GENMASK(31, 28)
-#define L2VPN_CW_KIND_DATA 0
-#define L2VPN_CW_KIND_CHANNEL 1
-#define L2VPN_CW_FRAGMENT GENMASK(23, 22)
-#define L2VPN_CW_LENGTH GENMASK(21, 16)
-#define L2VPN_CW_SEQUENCE GENMASK(15, 0)
-
-/* Below this size, control word included, the core may add padding. */
-#define L2VPN_CW_SHORT 64
 
 /* So many packets in a row are not late: the peer has started again. Without
  * this a static pseudowire would be deaf for up to 32,768 packets.
@@ -79,7 +70,7 @@ static void l2vpn_push_header(struct l2vpn_pw *pw,
 			      const struct l2vpn_pw_conf *conf,
 			      struct sk_buff *skb, u32 hash)
 {
-	unsigned int len = skb->len + L2VPN_CW_LEN;
+	unsigned int len = skb->len;
 	__be32 *word;
 	u32 value;
 
@@ -97,9 +88,7 @@ static void l2vpn_push_header(struct l2vpn_pw *pw,
 
 	if (conf->control_word) {
 		value = conf->sequencing ? l2vpn_sequence_take(pw) : 0;
-		if (len < L2VPN_CW_SHORT)
-			value |= FIELD_PREP(L2VPN_CW_LENGTH, len);
-		*word = htonl(value);
+		*word = htonl(value | l2vpn_cw_for(len));
 	}
 }
 
@@ -187,7 +176,8 @@ static void l2vpn_xmit_one(struct l2vpn_pw *pw,
 	if (unlikely(longest + header_len > l2vpn_path_mtu(path)))
 		goto drop;
 
-	l2vpn_push_header(pw, conf, skb, hash);
+	if (likely(conf->remote_label))
+		l2vpn_push_header(pw, conf, skb, hash);
 	skb_scrub_packet(skb, true);
 	skb->priority = 0;
 	reason = l2vpn_path_xmit(path, skb, hash, conf->traffic_class,
@@ -282,27 +272,10 @@ static unsigned int l2vpn_take_control_word(struct l2vpn_pw *pw,
 					    const struct l2vpn_pw_conf *conf,
 					    struct sk_buff *skb, u32 word)
 {
-	unsigned int len = FIELD_GET(L2VPN_CW_LENGTH, word);
+	unsigned int reason = l2vpn_cw_apply(skb, word);
 
-	switch (FIELD_GET(L2VPN_CW_KIND, word)) {
-	case L2VPN_CW_KIND_DATA:
-		break;
-	case L2VPN_CW_KIND_CHANNEL:
-		return L2VPN_A_DROP_ASSOCIATED_CHANNEL;
-	default:
-		return L2VPN_A_DROP_CONTROL_WORD;
-	}
-	if (unlikely(word & L2VPN_CW_FRAGMENT))
-		return L2VPN_A_DROP_FRAGMENT;
-
-	/* On a longer packet these bits are reserved (RFC 4448, section 4.6). */
-	if (len && skb->len + L2VPN_CW_LEN < L2VPN_CW_SHORT) {
-		if (len < L2VPN_CW_LEN || len - L2VPN_CW_LEN > skb->len)
-			return L2VPN_A_DROP_TRUNCATED;
-		if (pskb_trim(skb, len - L2VPN_CW_LEN))
-			return L2VPN_A_DROP_NO_MEMORY;
-	}
-
+	if (unlikely(reason))
+		return reason;
 	if (conf->sequencing &&
 	    !l2vpn_sequence_accept(pw, FIELD_GET(L2VPN_CW_SEQUENCE, word)))
 		return L2VPN_A_DROP_OUT_OF_ORDER;
@@ -353,8 +326,8 @@ static unsigned int l2vpn_untag(struct sk_buff **pskb)
 }
 
 /* Makes the payload look like a frame that a port has just received. */
-static unsigned int l2vpn_parse_frame(const struct l2vpn_pw_conf *conf,
-				      struct sk_buff **pskb)
+static __always_inline unsigned int
+l2vpn_parse_frame(const struct l2vpn_pw_conf *conf, struct sk_buff **pskb)
 {
 	struct sk_buff *skb = *pskb;
 	unsigned int reason;
@@ -397,6 +370,20 @@ static unsigned int l2vpn_parse_ip(struct sk_buff *skb)
 	return skb_cow(skb, ETH_HLEN) ? L2VPN_A_DROP_NO_MEMORY : 0;
 }
 
+/* Forgets how it came, as if the service's device had received it. */
+static __always_inline void l2vpn_take_over(const struct l2vpn_pw *pw,
+					    struct sk_buff *skb)
+{
+	skb_scrub_packet(skb, true);
+	skb_clear_hash(skb);
+	skb->encapsulation = 0;
+	skb->priority = 0;
+	skb->dev = pw->member.fwd->dev;
+	skb->skb_iif = skb->dev->ifindex;
+	if (skb->ip_summed == CHECKSUM_NONE)
+		skb_reset_transport_header(skb);
+}
+
 /**
  * l2vpn_decap - leave only the frame or the IP packet
  * @pw: the pseudowire that brought it
@@ -425,14 +412,7 @@ unsigned int l2vpn_decap(struct l2vpn_pw *pw, const struct l2vpn_pw_conf *conf,
 		return reason;
 
 	len = skb->len;
-	skb_scrub_packet(skb, true);
-	skb_clear_hash(skb);
-	skb->encapsulation = 0;
-	skb->priority = 0;
-	skb->dev = pw->member.fwd->dev;
-	skb->skb_iif = skb->dev->ifindex;
-	if (skb->ip_summed == CHECKSUM_NONE)
-		skb_reset_transport_header(skb);
+	l2vpn_take_over(pw, skb);
 	reason = conf->ip ? l2vpn_parse_ip(skb) : l2vpn_parse_frame(conf, pskb);
 	if (unlikely(reason))
 		return reason;
@@ -449,6 +429,25 @@ void l2vpn_pw_deliver_ip(struct l2vpn_pw *pw, struct sk_buff *skb)
 		l2vpn_drop(pw->member.fwd->drops, skb, reason);
 	else
 		l2vpn_interworking_to_ac(pw->member.fwd, skb);
+}
+
+void l2vpn_pw_rcv_frame(struct l2vpn_pw *pw, struct sk_buff *skb)
+{
+	const struct l2vpn_pw_conf *conf = rcu_dereference(pw->conf);
+	struct l2vpn_forwarder *fwd = pw->member.fwd;
+	unsigned int reason = L2VPN_A_DROP_PW_DOWN;
+	unsigned int len = skb->len;
+
+	if (conf->enabled && netif_running(fwd->dev)) {
+		l2vpn_take_over(pw, skb);
+		reason = l2vpn_parse_frame(conf, &skb);
+	}
+	if (unlikely(reason)) {
+		l2vpn_drop(fwd->drops, skb, reason);
+		return;
+	}
+	l2vpn_count_rx(pw->stats, l2vpn_packets_in(skb), len);
+	l2vpn_forward(&pw->member, skb);
 }
 
 static bool l2vpn_is_for_channel(const struct l2vpn_pw_conf *conf,

@@ -6,6 +6,7 @@
 #include <net/genetlink.h>
 #include <net/netns/generic.h>
 
+#include "conduit.h"
 #include "core.h"
 #include "forwarder.h"
 #include "gso.h"
@@ -90,6 +91,7 @@ static int l2vpn_device_event(struct notifier_block *nb, unsigned long event,
 
 	l2vpn_port_event(dev, event);
 	l2vpn_core_event(dev, event);
+	l2vpn_conduit_event(dev, event);
 	return NOTIFY_DONE;
 }
 

@@ -206,7 +206,7 @@ void *l2vpn_nl_object(struct genl_info *info, int attr, struct xarray *table)
 	return ERR_PTR(-ENOENT);
 }
 
-static struct net_device *l2vpn_nl_device(struct genl_info *info, int attr)
+struct net_device *l2vpn_nl_device(struct genl_info *info, int attr)
 {
 	struct net_device *dev;
 

@@ -78,6 +78,7 @@ void l2vpn_nl_notify_del(struct net *net, u8 cmd, u32 key, int reason_attr,
 
 /* These look up what the request's attribute @attr names. */
 void *l2vpn_nl_object(struct genl_info *info, int attr, struct xarray *table);
+struct net_device *l2vpn_nl_device(struct genl_info *info, int attr);
 struct l2vpn_forwarder *l2vpn_nl_forwarder(struct genl_info *info, int attr);
 struct l2vpn_lan *l2vpn_nl_lan(struct genl_info *info, int attr);
 struct l2vpn_circuit *l2vpn_nl_circuit(struct genl_info *info, int attr,
@@ -90,7 +91,7 @@ static inline struct l2vpn_net *l2vpn_nl_net(struct genl_info *info)
 	return l2vpn_net(genl_info_net(info));
 }
 
-extern const struct nla_policy l2vpn_tunnel_policy[L2VPN_A_TUNNEL_FRAGMENT + 1];
+extern const struct nla_policy l2vpn_tunnel_policy[L2VPN_A_TUNNEL_IFINDEX + 1];
 int l2vpn_nl_tunnel_new(struct sk_buff *skb, struct genl_info *info);
 int l2vpn_nl_tunnel_set(struct sk_buff *skb, struct genl_info *info);
 int l2vpn_nl_tunnel_get(struct sk_buff *skb, struct genl_info *info);
@@ -104,7 +105,8 @@ int l2vpn_nl_pw_get(struct sk_buff *skb, struct genl_info *info);
 int l2vpn_nl_pw_dump(struct sk_buff *msg, struct netlink_callback *cb);
 int l2vpn_nl_pw_del(struct sk_buff *skb, struct genl_info *info);
 
-extern const struct nla_policy l2vpn_splice_policy[L2VPN_A_SPLICE_COOKIE + 1];
+extern const struct nla_policy
+	l2vpn_splice_policy[L2VPN_A_SPLICE_CONTROL_WORD + 1];
 int l2vpn_nl_splice_new(struct sk_buff *skb, struct genl_info *info);
 int l2vpn_nl_splice_set(struct sk_buff *skb, struct genl_info *info);
 int l2vpn_nl_splice_get(struct sk_buff *skb, struct genl_info *info);

@@ -100,10 +100,17 @@ static bool l2vpn_nl_pw_suits(struct genl_info *info,
 			      const struct l2vpn_forwarder *fwd,
 			      const struct l2vpn_pw_conf *conf)
 {
+	bool bare = l2vpn_tunnel_is_bare(conf->tunnel);
 	bool ipls = fwd->kind == L2VPN_KIND_IPLS;
 
-	if (conf->enabled &&
-	    !(conf->remote_label && (conf->local_label || ipls)))
+	if (bare &&
+	    (conf->local_label || conf->remote_label || conf->control_word ||
+	     conf->flow_label_tx || conf->flow_label_rx || conf->ip || ipls))
+		GENL_SET_ERR_MSG(
+			info,
+			"A tunnel's device carries bare frames, and no IPLS");
+	else if (conf->enabled && !bare &&
+		 !(conf->remote_label && (conf->local_label || ipls)))
 		GENL_SET_ERR_MSG(info, "Forwarding needs both labels");
 	else if (conf->channel &&
 		 (!conf->control_word || !conf->local_label ||

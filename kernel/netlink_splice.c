@@ -13,6 +13,7 @@ const struct nla_policy l2vpn_splice_policy[] = {
 	[L2VPN_A_SPLICE_TRAFFIC_CLASS] = NLA_POLICY_MAX(NLA_U8, 7),
 	[L2VPN_A_SPLICE_LEASED] = { .type = NLA_FLAG },
 	[L2VPN_A_SPLICE_COOKIE] = NLA_POLICY_EXACT_LEN(L2VPN_COOKIE_LEN),
+	[L2VPN_A_SPLICE_CONTROL_WORD] = { .type = NLA_FLAG },
 };
 
 static int l2vpn_nl_fill_splice(struct sk_buff *msg, void *object)
@@ -22,12 +23,16 @@ static int l2vpn_nl_fill_splice(struct sk_buff *msg, void *object)
 
 	dev_fetch_sw_netstats(&sum, splice->stats);
 	if (nla_put_u32(msg, L2VPN_A_SPLICE_ID, splice->id) ||
-	    nla_put_u32(msg, L2VPN_A_SPLICE_LOCAL_LABEL, splice->local_label) ||
+	    (splice->local_label && nla_put_u32(msg, L2VPN_A_SPLICE_LOCAL_LABEL,
+						splice->local_label)) ||
 	    nla_put_u32(msg, L2VPN_A_SPLICE_IN_TUNNEL_ID, splice->in->id) ||
-	    (splice->out && (nla_put_u32(msg, L2VPN_A_SPLICE_REMOTE_LABEL,
-					 splice->remote_label) ||
-			     nla_put_u32(msg, L2VPN_A_SPLICE_OUT_TUNNEL_ID,
-					 splice->out->id))) ||
+	    (splice->remote_label &&
+	     nla_put_u32(msg, L2VPN_A_SPLICE_REMOTE_LABEL,
+			 splice->remote_label)) ||
+	    (splice->out &&
+	     nla_put_u32(msg, L2VPN_A_SPLICE_OUT_TUNNEL_ID, splice->out->id)) ||
+	    (splice->control_word &&
+	     nla_put_flag(msg, L2VPN_A_SPLICE_CONTROL_WORD)) ||
 	    nla_put_u8(msg, L2VPN_A_SPLICE_TTL, splice->ttl) ||
 	    nla_put_u8(msg, L2VPN_A_SPLICE_TRAFFIC_CLASS,
 		       splice->traffic_class) ||
@@ -59,16 +64,28 @@ static struct l2vpn_splice *l2vpn_nl_splice(struct genl_info *info)
 			       &l2vpn_nl_net(info)->splices);
 }
 
-static struct l2vpn_tunnel *l2vpn_nl_splice_tunnel(struct genl_info *info,
-						   int attr)
+/* One side's tunnel, and in @label its label unless it is bare. */
+static struct l2vpn_tunnel *l2vpn_nl_splice_side(struct genl_info *info,
+						 int attr, int label_attr,
+						 u32 *label)
 {
 	struct l2vpn_tunnel *tunnel =
 		l2vpn_nl_object(info, attr, &l2vpn_nl_net(info)->tunnels);
 
-	if (IS_ERR(tunnel) || tunnel->transport != L2VPN_TRANSPORT_LOCAL)
+	if (IS_ERR(tunnel))
 		return tunnel;
-	NL_SET_ERR_MSG_ATTR(info->extack, info->attrs[attr],
-			    "A local tunnel is for pw devices");
+	if (tunnel->transport == L2VPN_TRANSPORT_LOCAL) {
+		NL_SET_ERR_MSG_ATTR(info->extack, info->attrs[attr],
+				    "A local tunnel is for pw devices");
+	} else if (l2vpn_tunnel_is_bare(tunnel)) {
+		if (!info->attrs[label_attr])
+			return tunnel;
+		NL_SET_ERR_MSG_ATTR(info->extack, info->attrs[label_attr],
+				    "A tunnel's device carries bare frames");
+	} else if (!GENL_REQ_ATTR_CHECK(info, label_attr)) {
+		*label = nla_get_u32(info->attrs[label_attr]);
+		return tunnel;
+	}
 	return ERR_PTR(-EINVAL);
 }
 
@@ -78,25 +95,23 @@ static int l2vpn_nl_splice_change(struct genl_info *info,
 	struct l2vpn_splice splice = { .ttl = 255 };
 	struct nlattr **tb = info->attrs;
 
-	if (GENL_REQ_ATTR_CHECK(info, L2VPN_A_SPLICE_LOCAL_LABEL))
-		return -EINVAL;
 	splice.id = nla_get_u32(tb[L2VPN_A_SPLICE_ID]);
-	splice.local_label = nla_get_u32(tb[L2VPN_A_SPLICE_LOCAL_LABEL]);
-	splice.in = l2vpn_nl_splice_tunnel(info, L2VPN_A_SPLICE_IN_TUNNEL_ID);
+	splice.in = l2vpn_nl_splice_side(info, L2VPN_A_SPLICE_IN_TUNNEL_ID,
+					 L2VPN_A_SPLICE_LOCAL_LABEL,
+					 &splice.local_label);
 	if (IS_ERR(splice.in))
 		return PTR_ERR(splice.in);
 
 	if (tb[L2VPN_A_SPLICE_REMOTE_LABEL] ||
 	    tb[L2VPN_A_SPLICE_OUT_TUNNEL_ID]) {
-		if (GENL_REQ_ATTR_CHECK(info, L2VPN_A_SPLICE_REMOTE_LABEL))
-			return -EINVAL;
-		splice.remote_label =
-			nla_get_u32(tb[L2VPN_A_SPLICE_REMOTE_LABEL]);
-		splice.out = l2vpn_nl_splice_tunnel(
-			info, L2VPN_A_SPLICE_OUT_TUNNEL_ID);
+		splice.out = l2vpn_nl_splice_side(info,
+						  L2VPN_A_SPLICE_OUT_TUNNEL_ID,
+						  L2VPN_A_SPLICE_REMOTE_LABEL,
+						  &splice.remote_label);
 		if (IS_ERR(splice.out))
 			return PTR_ERR(splice.out);
 	}
+	splice.control_word = tb[L2VPN_A_SPLICE_CONTROL_WORD];
 	if (tb[L2VPN_A_SPLICE_TTL])
 		splice.ttl = nla_get_u8(tb[L2VPN_A_SPLICE_TTL]);
 	if (tb[L2VPN_A_SPLICE_TRAFFIC_CLASS])

@@ -15,12 +15,13 @@ static const struct nla_policy l2vpn_hop_policy[] = {
 const struct nla_policy l2vpn_tunnel_policy[] = {
 	[L2VPN_A_TUNNEL_ID] = NLA_POLICY_MIN(NLA_U32, 1),
 	[L2VPN_A_TUNNEL_TRANSPORT] =
-		NLA_POLICY_MAX(NLA_U32, L2VPN_TRANSPORT_LOCAL),
+		NLA_POLICY_MAX(NLA_U32, L2VPN_TRANSPORT_DEVICE),
 	[L2VPN_A_TUNNEL_PEER] = L2VPN_POLICY_ADDR,
 	[L2VPN_A_TUNNEL_SOURCE] = L2VPN_POLICY_ADDR,
 	[L2VPN_A_TUNNEL_HOP] = NLA_POLICY_NESTED(l2vpn_hop_policy),
 	[L2VPN_A_TUNNEL_UNLABELED] = { .type = NLA_FLAG },
 	[L2VPN_A_TUNNEL_FRAGMENT] = { .type = NLA_FLAG },
+	[L2VPN_A_TUNNEL_IFINDEX] = NLA_POLICY_MIN(NLA_U32, 1),
 };
 
 /* Starts a nest of the hop set, which the caller ends. */
@@ -66,6 +67,7 @@ static int l2vpn_nl_fill_tunnel(struct sk_buff *msg, void *object)
 {
 	struct l2vpn_tunnel *tunnel = object;
 	const struct l2vpn_tunnel_conf *conf = rtnl_dereference(tunnel->conf);
+	const struct net_device *conduit = rtnl_dereference(tunnel->conduit);
 	const struct l2vpn_hop *hop;
 	struct nlattr *nest;
 	int err;
@@ -75,6 +77,8 @@ static int l2vpn_nl_fill_tunnel(struct sk_buff *msg, void *object)
 	    l2vpn_addr_put(msg, L2VPN_A_TUNNEL_PEER, &tunnel->peer) ||
 	    (conf->source.family &&
 	     l2vpn_addr_put(msg, L2VPN_A_TUNNEL_SOURCE, &conf->source)) ||
+	    (conduit &&
+	     nla_put_u32(msg, L2VPN_A_TUNNEL_IFINDEX, conduit->ifindex)) ||
 	    (conf->unlabeled && nla_put_flag(msg, L2VPN_A_TUNNEL_UNLABELED)) ||
 	    (conf->fragment && nla_put_flag(msg, L2VPN_A_TUNNEL_FRAGMENT)))
 		return -EMSGSIZE;
@@ -182,11 +186,20 @@ static struct l2vpn_tunnel *l2vpn_nl_tunnel(struct genl_info *info)
 			       &l2vpn_nl_net(info)->tunnels);
 }
 
+/* NULL if the request names none. */
+static struct net_device *l2vpn_nl_conduit(struct genl_info *info)
+{
+	if (!info->attrs[L2VPN_A_TUNNEL_IFINDEX])
+		return NULL;
+	return l2vpn_nl_device(info, L2VPN_A_TUNNEL_IFINDEX);
+}
+
 int l2vpn_nl_tunnel_new(struct sk_buff *skb, struct genl_info *info)
 {
 	enum l2vpn_transport transport = L2VPN_TRANSPORT_MPLS;
 	struct nlattr **tb = info->attrs;
 	struct l2vpn_tunnel_conf *conf;
+	struct net_device *conduit;
 	struct l2vpn_addr peer;
 	int err;
 
@@ -197,12 +210,15 @@ int l2vpn_nl_tunnel_new(struct sk_buff *skb, struct genl_info *info)
 	if (tb[L2VPN_A_TUNNEL_TRANSPORT])
 		transport = nla_get_u32(tb[L2VPN_A_TUNNEL_TRANSPORT]);
 
+	conduit = l2vpn_nl_conduit(info);
+	if (IS_ERR(conduit))
+		return PTR_ERR(conduit);
 	conf = l2vpn_nl_parse_tunnel(info, peer.family);
 	if (IS_ERR(conf))
 		return PTR_ERR(conf);
 	err = l2vpn_tunnel_add(l2vpn_nl_net(info),
 			       nla_get_u32(tb[L2VPN_A_TUNNEL_ID]), transport,
-			       &peer, conf, info->extack);
+			       &peer, conf, conduit, info->extack);
 	if (err)
 		kfree(conf);
 	return err;
@@ -213,7 +229,9 @@ int l2vpn_nl_tunnel_set(struct sk_buff *skb, struct genl_info *info)
 	struct nlattr *transport = info->attrs[L2VPN_A_TUNNEL_TRANSPORT];
 	struct l2vpn_tunnel *tunnel = l2vpn_nl_tunnel(info);
 	struct l2vpn_tunnel_conf *conf;
+	struct net_device *conduit;
 	struct l2vpn_addr peer;
+	int err;
 
 	if (IS_ERR(tunnel))
 		return PTR_ERR(tunnel);
@@ -227,11 +245,16 @@ int l2vpn_nl_tunnel_set(struct sk_buff *skb, struct genl_info *info)
 		return -EINVAL;
 	}
 
+	conduit = l2vpn_nl_conduit(info);
+	if (IS_ERR(conduit))
+		return PTR_ERR(conduit);
 	conf = l2vpn_nl_parse_tunnel(info, peer.family);
 	if (IS_ERR(conf))
 		return PTR_ERR(conf);
-	l2vpn_tunnel_set(tunnel, conf);
-	return 0;
+	err = l2vpn_tunnel_set(tunnel, conf, conduit, info->extack);
+	if (err)
+		kfree(conf);
+	return err;
 }
 
 int l2vpn_nl_tunnel_get(struct sk_buff *skb, struct genl_info *info)

@@ -8,12 +8,16 @@
 #include <net/nexthop.h>
 #include <net/route.h>
 
+#include "conduit.h"
 #include "core.h"
 #include "label.h"
 #include "path.h"
 
 /* No dst tells us when a missing route appears, so look again this often. */
 #define L2VPN_PATH_RETRY (HZ / 20)
+
+/* The states in which a neighbour has an address, and need not hear of a use. */
+#define L2VPN_NUD_USABLE (NUD_CONNECTED | NUD_DELAY | NUD_PROBE)
 
 /* How many next hops the route to @peer has. */
 static unsigned int l2vpn_route_width(struct net *net,
@@ -172,6 +176,10 @@ l2vpn_path_resolve(struct l2vpn_path *path, const struct l2vpn_tunnel *tunnel,
 	} else if (path->transport == L2VPN_TRANSPORT_MPLS) {
 		error = l2vpn_path_label(path, tunnel, conf);
 		path->header_len = path->n_labels * MPLS_HLEN;
+	} else if (l2vpn_tunnel_is_bare(tunnel)) {
+		/* It goes this way by itself, and minds the MTU. */
+		path->conduit = rcu_dereference(tunnel->conduit);
+		path->fragment = true;
 	} else {
 		path->header_len = l2vpn_overlay_header_len(
 			path->transport, tunnel->peer.family);
@@ -320,7 +328,8 @@ static int l2vpn_path_to_gateway(const struct l2vpn_path *path,
 				     dev, (__force u32)path->gateway.v4) :
 			     __ipv6_neigh_lookup_noref_stub(dev,
 							    &path->gateway.v6);
-	if (unlikely(!neigh || !(READ_ONCE(neigh->nud_state) & NUD_CONNECTED)))
+	if (unlikely(!neigh ||
+		     !(READ_ONCE(neigh->nud_state) & L2VPN_NUD_USABLE)))
 		return neigh_xmit(v4 ? NEIGH_ARP_TABLE : NEIGH_ND_TABLE, dev,
 				  &path->gateway.v6, skb);
 
@@ -331,8 +340,8 @@ static int l2vpn_path_to_gateway(const struct l2vpn_path *path,
 	return dev_queue_xmit(skb);
 }
 
-/* Sends a packet that starts with its pseudowire label, has the headroom and
- * fits the MTU. Consumes it, and returns a drop reason.
+/* Sends a packet that starts with its pseudowire label, if any, has the headroom
+ * and fits the MTU. Consumes it, and returns a drop reason.
  */
 unsigned int l2vpn_path_xmit(const struct l2vpn_path *path, struct sk_buff *skb,
 			     u32 hash, u8 tc, u8 ttl)
@@ -343,7 +352,10 @@ unsigned int l2vpn_path_xmit(const struct l2vpn_path *path, struct sk_buff *skb,
 
 	skb->dev = path->dst->dev;
 	if (path->transport != L2VPN_TRANSPORT_MPLS) {
-		err = l2vpn_overlay_xmit(path, skb, hash, tc, ttl);
+		if (path->transport == L2VPN_TRANSPORT_DEVICE)
+			err = l2vpn_conduit_xmit(path->conduit, skb);
+		else
+			err = l2vpn_overlay_xmit(path, skb, hash, tc, ttl);
 	} else {
 		stack = __skb_push(skb, path->header_len);
 		for (i = 0; i < path->n_labels; i++)

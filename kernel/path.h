@@ -26,7 +26,10 @@ struct l2vpn_path {
 	struct l2vpn_addr gateway; /* the peer itself if it is on-link */
 	union {
 		u32 labels[L2VPN_MAX_ROUTE_LABELS];
-		struct l2vpn_endpoints ends; /* for UDP and GRE */
+		struct {
+			struct l2vpn_endpoints ends; /* for UDP and GRE */
+			struct net_device *conduit; /* may be NULL */
+		};
 	};
 };
 

@@ -2,6 +2,7 @@
 
 #include <linux/rtnetlink.h>
 
+#include "conduit.h"
 #include "lan.h"
 #include "netlink.h"
 #include "pw.h"
@@ -41,6 +42,8 @@ static bool l2vpn_pw_has_rival(const struct l2vpn_forwarder *fwd,
 {
 	const struct l2vpn_pw *active = rtnl_dereference(fwd->active);
 
+	if (l2vpn_conduit_is_taken(conf->tunnel, pw ? &pw->sink : NULL, extack))
+		return true;
 	if (!conf->enabled || !active || active == pw)
 		return false;
 	NL_SET_ERR_MSG(extack, "A pw device takes one enabled pseudowire");
@@ -52,6 +55,7 @@ static void l2vpn_pw_publish(struct l2vpn_pw *pw)
 	const struct l2vpn_pw_conf *conf = rtnl_dereference(pw->conf);
 
 	conf->tunnel->users++;
+	l2vpn_conduit_bind(conf->tunnel, &pw->sink);
 	pw->member.fwd->pws_enabled += conf->enabled;
 	l2vpn_pw_set_active(pw, conf->enabled);
 	WRITE_ONCE(pw->member.mesh, !conf->spoke);
@@ -146,6 +150,8 @@ int l2vpn_pw_set(struct l2vpn_pw *pw, const struct l2vpn_pw_conf *conf,
 	if (tx_sequence || conf->remote_label != old->remote_label)
 		atomic_set(&pw->tx_sequence, tx_sequence ?: 1);
 
+	if (conf->tunnel != old->tunnel)
+		l2vpn_conduit_bind(old->tunnel, NULL);
 	rcu_assign_pointer(pw->conf, copy);
 	l2vpn_pw_retire(pw, old);
 	kfree_rcu(old, rcu);
@@ -162,6 +168,7 @@ void l2vpn_pw_del(struct l2vpn_pw *pw, enum l2vpn_del_reason reason)
 	l2vpn_pw_set_active(pw, false);
 	l2vpn_forwarder_leave(&pw->member);
 	l2vpn_label_unbind(ln, conf->local_label);
+	l2vpn_conduit_bind(conf->tunnel, NULL);
 	xa_erase(&ln->pws, pw->id);
 	l2vpn_nl_pw_deleted(pw, reason);
 	call_rcu(&pw->rcu, l2vpn_pw_free_rcu);

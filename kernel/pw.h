@@ -79,6 +79,8 @@ unsigned int l2vpn_decap(struct l2vpn_pw *pw, const struct l2vpn_pw_conf *conf,
 			 struct pcpu_sw_netstats __percpu *stats);
 /* An IP packet that came with no encapsulation. */
 void l2vpn_pw_deliver_ip(struct l2vpn_pw *pw, struct sk_buff *skb);
+/* From its tunnel's device, with all tags in the data. */
+void l2vpn_pw_rcv_frame(struct l2vpn_pw *pw, struct sk_buff *skb);
 void l2vpn_pw_rcv(struct l2vpn_pw *pw, struct sk_buff *skb,
 		  const struct l2vpn_arrival *how);
 

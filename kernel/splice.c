@@ -3,6 +3,8 @@
 #include <linux/if_vlan.h>
 #include <linux/jhash.h>
 
+#include "conduit.h"
+#include "control_word.h"
 #include "count.h"
 #include "gso.h"
 #include "netlink.h"
@@ -53,7 +55,10 @@ static int l2vpn_splice_replace(struct l2vpn_splice *splice,
 			       &splice->sink, extack);
 	if (err)
 		return err;
-	l2vpn_label_rebind(ln, splice->local_label, &splice->sink);
+	if (splice->local_label)
+		l2vpn_label_rebind(ln, splice->local_label, &splice->sink);
+	l2vpn_conduit_bind(old->in,
+			   splice->in == old->in ? &splice->sink : NULL);
 	/* The slot exists, so this cannot fail. */
 	xa_store(&ln->splices, splice->id, splice, GFP_KERNEL);
 	l2vpn_splice_count_user(old, -1);
@@ -67,6 +72,9 @@ int l2vpn_splice_set(const struct l2vpn_splice *settings,
 	struct l2vpn_splice *splice;
 	int err;
 
+	if (l2vpn_conduit_is_taken(settings->in, old ? &old->sink : NULL,
+				   extack))
+		return -EBUSY;
 	splice = kmemdup(settings, sizeof(*splice), GFP_KERNEL_ACCOUNT);
 	if (!splice)
 		return -ENOMEM;
@@ -78,6 +86,7 @@ int l2vpn_splice_set(const struct l2vpn_splice *settings,
 		return err;
 	}
 	l2vpn_splice_count_user(splice, 1);
+	l2vpn_conduit_bind(splice->in, &splice->sink);
 	l2vpn_nl_splice_changed(splice);
 	return 0;
 }
@@ -96,6 +105,7 @@ void l2vpn_splice_del(struct l2vpn_splice *splice)
 	struct l2vpn_net *ln = splice->in->ln;
 
 	l2vpn_label_unbind(ln, splice->local_label);
+	l2vpn_conduit_bind(splice->in, NULL);
 	xa_erase(&ln->splices, splice->id);
 	l2vpn_splice_count_user(splice, -1);
 	l2vpn_nl_splice_deleted(splice);
@@ -132,6 +142,26 @@ static void l2vpn_splice_drop(const struct l2vpn_splice *splice,
 	l2vpn_drop(splice->in->ln->drops, skb, reason);
 }
 
+static unsigned int l2vpn_splice_header_len(const struct l2vpn_splice *splice)
+{
+	return MPLS_HLEN + L2VPN_CW_LEN * splice->control_word;
+}
+
+/* Leaves only the frame. Returns a drop reason. */
+static noinline unsigned int
+l2vpn_splice_unwrap(const struct l2vpn_splice *splice, struct sk_buff *skb)
+{
+	const __be32 *header = (const __be32 *)skb->data;
+	unsigned int reason = 0;
+
+	if (!(header[0] & htonl(MPLS_LS_S_MASK)))
+		return L2VPN_A_DROP_LABEL_STACK;
+	__skb_pull(skb, l2vpn_splice_header_len(splice));
+	if (splice->control_word)
+		reason = l2vpn_cw_apply(skb, ntohl(header[1]));
+	return reason ?: skb->len < ETH_HLEN ? L2VPN_A_DROP_TRUNCATED : 0;
+}
+
 static void l2vpn_splice_xmit(const struct l2vpn_splice *splice,
 			      const struct l2vpn_path *path,
 			      struct sk_buff *skb, u32 hash)
@@ -141,6 +171,11 @@ static void l2vpn_splice_xmit(const struct l2vpn_splice *splice,
 	if (unlikely((skb_is_gso(skb) ? l2vpn_gso_longest(skb) : len) >
 		     l2vpn_path_mtu(path))) {
 		l2vpn_splice_drop(splice, skb, L2VPN_A_DROP_CORE_MTU);
+		return;
+	}
+	reason = splice->remote_label ? 0 : l2vpn_splice_unwrap(splice, skb);
+	if (unlikely(reason)) {
+		l2vpn_splice_drop(splice, skb, reason);
 		return;
 	}
 	reason = l2vpn_path_xmit(path, skb, hash, splice->traffic_class,
@@ -221,4 +256,24 @@ void l2vpn_splice_rcv(const struct l2vpn_splice *splice, struct sk_buff *skb,
 		reason = l2vpn_splice_swap(splice, skb, how->offset);
 	if (unlikely(reason))
 		l2vpn_splice_drop(splice, skb, reason);
+}
+
+/* It gets the header that a labelled packet has, and then goes the same way. */
+void l2vpn_splice_rcv_frame(const struct l2vpn_splice *splice,
+			    struct sk_buff *skb)
+{
+	const struct l2vpn_arrival how = { 0, L2VPN_TRANSPORT_DEVICE,
+					   splice->in->peer };
+	u32 word = l2vpn_cw_for(skb->len);
+	__be32 *header;
+
+	if (unlikely(skb_cow_head(skb, l2vpn_splice_header_len(splice)))) {
+		l2vpn_splice_drop(splice, skb, L2VPN_A_DROP_NO_MEMORY);
+		return;
+	}
+	header = __skb_push(skb, l2vpn_splice_header_len(splice));
+	header[0] = l2vpn_lse(0, splice->traffic_class, U8_MAX, true);
+	if (splice->control_word)
+		header[1] = htonl(word);
+	l2vpn_splice_rcv(splice, skb, &how);
 }

@@ -12,6 +12,7 @@ struct l2vpn_splice {
 	struct l2vpn_sink sink;
 	u8 ttl;
 	u8 traffic_class;
+	bool control_word; /* of the labelled side, if the other is bare */
 	u32 remote_label;
 	struct l2vpn_tunnel *in;
 	struct l2vpn_tunnel *out; /* NULL if it drops */
@@ -27,6 +28,9 @@ struct l2vpn_splice {
 int l2vpn_splice_set(const struct l2vpn_splice *settings,
 		     struct l2vpn_splice *old, struct netlink_ext_ack *extack);
 void l2vpn_splice_del(struct l2vpn_splice *splice);
+/* From its tunnel's device, with all tags in the data. */
+void l2vpn_splice_rcv_frame(const struct l2vpn_splice *splice,
+			    struct sk_buff *skb);
 void l2vpn_splice_rcv(const struct l2vpn_splice *splice, struct sk_buff *skb,
 		      const struct l2vpn_arrival *how);
 

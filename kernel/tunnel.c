@@ -2,6 +2,7 @@
 
 #include <linux/rtnetlink.h>
 
+#include "conduit.h"
 #include "netlink.h"
 #include "path.h"
 #include "tunnel.h"
@@ -9,7 +10,7 @@
 int l2vpn_tunnel_add(struct l2vpn_net *ln, u32 id,
 		     enum l2vpn_transport transport,
 		     const struct l2vpn_addr *peer,
-		     struct l2vpn_tunnel_conf *conf,
+		     struct l2vpn_tunnel_conf *conf, struct net_device *conduit,
 		     struct netlink_ext_ack *extack)
 {
 	struct l2vpn_tunnel *tunnel;
@@ -39,10 +40,15 @@ int l2vpn_tunnel_add(struct l2vpn_net *ln, u32 id,
 	err = xa_insert(&ln->tunnels, id, tunnel, GFP_KERNEL_ACCOUNT);
 	if (err)
 		goto err_put;
+	err = l2vpn_conduit_set(tunnel, conduit, extack);
+	if (err)
+		goto err_erase;
 
 	l2vpn_nl_tunnel_changed(tunnel);
 	return 0;
 
+err_erase:
+	xa_erase(&ln->tunnels, id);
 err_put:
 	l2vpn_overlay_put(ln, transport, peer->family);
 err_free:
@@ -50,13 +56,19 @@ err_free:
 	return err;
 }
 
-void l2vpn_tunnel_set(struct l2vpn_tunnel *tunnel,
-		      struct l2vpn_tunnel_conf *conf)
+int l2vpn_tunnel_set(struct l2vpn_tunnel *tunnel,
+		     struct l2vpn_tunnel_conf *conf, struct net_device *conduit,
+		     struct netlink_ext_ack *extack)
 {
+	int err = l2vpn_conduit_set(tunnel, conduit, extack);
+
+	if (err)
+		return err;
 	conf = rcu_replace_pointer(tunnel->conf, conf, lockdep_rtnl_is_held());
 	kfree_rcu(conf, rcu);
 	l2vpn_path_invalidate(tunnel->ln);
 	l2vpn_nl_tunnel_changed(tunnel);
+	return 0;
 }
 
 static void l2vpn_tunnel_free_rcu(struct rcu_head *head)
@@ -72,6 +84,7 @@ static void l2vpn_tunnel_free_rcu(struct rcu_head *head)
 
 void l2vpn_tunnel_del(struct l2vpn_tunnel *tunnel)
 {
+	l2vpn_conduit_set(tunnel, NULL, NULL);
 	xa_erase(&tunnel->ln->tunnels, tunnel->id);
 	l2vpn_overlay_put(tunnel->ln, tunnel->transport, tunnel->peer.family);
 	l2vpn_nl_tunnel_deleted(tunnel);

@@ -35,8 +35,16 @@ struct l2vpn_tunnel {
 	struct l2vpn_tunnel_conf __rcu *conf;
 	u32 id;
 	unsigned int users; /* pseudowires and splices */
+	struct net_device __rcu *conduit; /* these two: see conduit.h */
+	struct l2vpn_sink __rcu *sink;
 	struct rcu_head rcu;
 };
+
+/* Whether it carries frames, with no labels. */
+static inline bool l2vpn_tunnel_is_bare(const struct l2vpn_tunnel *tunnel)
+{
+	return tunnel->transport == L2VPN_TRANSPORT_DEVICE;
+}
 
 /* Whether a packet can have come through @tunnel. */
 static inline bool l2vpn_tunnel_matches(const struct l2vpn_tunnel *tunnel,
@@ -51,10 +59,11 @@ static inline bool l2vpn_tunnel_matches(const struct l2vpn_tunnel *tunnel,
 int l2vpn_tunnel_add(struct l2vpn_net *ln, u32 id,
 		     enum l2vpn_transport transport,
 		     const struct l2vpn_addr *peer,
-		     struct l2vpn_tunnel_conf *conf,
+		     struct l2vpn_tunnel_conf *conf, struct net_device *conduit,
 		     struct netlink_ext_ack *extack);
-void l2vpn_tunnel_set(struct l2vpn_tunnel *tunnel,
-		      struct l2vpn_tunnel_conf *conf);
+int l2vpn_tunnel_set(struct l2vpn_tunnel *tunnel,
+		     struct l2vpn_tunnel_conf *conf, struct net_device *conduit,
+		     struct netlink_ext_ack *extack);
 void l2vpn_tunnel_del(struct l2vpn_tunnel *tunnel);
 
 #endif /* _L2VPN_TUNNEL_H */

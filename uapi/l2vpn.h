@@ -26,12 +26,16 @@
  * @L2VPN_TRANSPORT_GRE: MPLS in GRE (RFC 4023)
  * @L2VPN_TRANSPORT_LOCAL: no packets, but frames from one pw device to
  *   another, whose local label is the remote one
+ * @L2VPN_TRANSPORT_DEVICE: bare frames through an Ethernet device that does
+ *   the encapsulation, such as an L2TPv3 session's. Such a tunnel serves one
+ *   pseudowire, or one segment of a splice, which has no labels.
  */
 enum l2vpn_transport {
 	L2VPN_TRANSPORT_MPLS,
 	L2VPN_TRANSPORT_UDP,
 	L2VPN_TRANSPORT_GRE,
 	L2VPN_TRANSPORT_LOCAL,
+	L2VPN_TRANSPORT_DEVICE,
 };
 
 /**
@@ -128,6 +132,7 @@ enum {
 	L2VPN_A_TUNNEL_FRAGMENT,
 	L2VPN_A_TUNNEL_PATH,
 	L2VPN_A_TUNNEL_PATH_ERROR,
+	L2VPN_A_TUNNEL_IFINDEX,
 
 	__L2VPN_A_TUNNEL_MAX,
 	L2VPN_A_TUNNEL_MAX = (__L2VPN_A_TUNNEL_MAX - 1)
@@ -275,6 +280,7 @@ enum {
 	L2VPN_A_SPLICE_PAD,
 	L2VPN_A_SPLICE_PACKETS,
 	L2VPN_A_SPLICE_BYTES,
+	L2VPN_A_SPLICE_CONTROL_WORD,
 
 	__L2VPN_A_SPLICE_MAX,
 	L2VPN_A_SPLICE_MAX = (__L2VPN_A_SPLICE_MAX - 1)

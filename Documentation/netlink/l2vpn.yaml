@@ -62,6 +62,11 @@ definitions:
         doc: |
           no packets, but frames from one pw device to another, whose local
           label is the remote one
+      - name: device
+        doc: |
+          bare frames through an Ethernet device that does the encapsulation,
+          such as an L2TPv3 session's. Such a tunnel serves one pseudowire, or
+          one segment of a splice, which has no labels.
   -
     type: enum
     name: path-error
@@ -194,6 +199,13 @@ attribute-sets:
         type: u32
         enum: path-error
         doc: In replies only.
+      - name: ifindex
+        type: u32
+        doc: |
+          The device of that transport, whose frames it takes. Without one nothing
+          passes. The device may go at any time, and is set down when the tunnel
+          lets go of it.
+        checks: {min: 1}
   -
     name: pw
     doc: A pseudowire, joined to one service device and one tunnel.
@@ -576,11 +588,11 @@ attribute-sets:
         checks: {min: 1}
       - name: remote-label
         type: u32
-        doc: The label with which it sends. Without one, it drops.
+        doc: The label with which it sends.
         checks: {min: 16, max: 1048575}
       - name: out-tunnel-id
         type: u32
-        doc: The tunnel by which they go on. It goes with remote-label.
+        doc: The tunnel by which they go on. Without one, it drops.
         checks: {min: 1}
       - name: ttl
         type: u8
@@ -605,6 +617,11 @@ attribute-sets:
       - name: bytes
         type: u64
         doc: In replies only. Their size, below the pseudowire label.
+      - name: control-word
+        type: flag
+        doc: |
+          If one tunnel has the transport device, and so no label, the packets of
+          the other have a control word.
   -
     name: lease
     attributes:
@@ -668,7 +685,8 @@ operations:
       flags: [uns-admin-perm]
       do:
         request: &tunnel-request
-          attributes: [id, transport, peer, source, hop, unlabeled, fragment]
+          attributes: [id, transport, peer, source, hop, unlabeled, fragment,
+                       ifindex]
     -
       name: tunnel-set
       doc: Replace a tunnel's settings at once. What is left out gets its default.
@@ -685,7 +703,7 @@ operations:
           attributes: [id]
         reply: &tunnel-reply
           attributes: [id, transport, peer, source, hop, unlabeled, fragment,
-                       path, path-error]
+                       ifindex, path, path-error]
       dump:
         reply: *tunnel-reply
     -
@@ -859,7 +877,8 @@ operations:
       do:
         request: &splice-request
           attributes: [id, local-label, in-tunnel-id, remote-label,
-                       out-tunnel-id, ttl, traffic-class, leased, cookie]
+                       out-tunnel-id, ttl, traffic-class, leased, cookie,
+                       control-word]
     -
       name: splice-set
       doc: Replace a splice's settings at once. The counters go on.
@@ -876,7 +895,7 @@ operations:
         reply: &splice-reply
           attributes: [id, local-label, in-tunnel-id, remote-label,
                        out-tunnel-id, ttl, traffic-class, leased, cookie,
-                       packets, bytes]
+                       control-word, packets, bytes]
       dump:
         reply: *splice-reply
     -
