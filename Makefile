@@ -35,8 +35,8 @@ sources = $(sort $(wildcard $(addsuffix /*.c,$(1))))
 objects = $(patsubst %.c,$(B)/$(1)/%.o,$(call sources,$(2)))
 
 # The layers that do no I/O, which the unit tests link as they are.
-CORE := $(addprefix userspace/,lib config wire/bgp wire/ldp wire/oam proto \
-	proto/bgp proto/ldp service)
+CORE := $(addprefix userspace/,lib config wire/bgp wire/l2tp wire/ldp wire/oam \
+	proto proto/bgp proto/l2tp proto/ldp service)
 DAEMON := $(CORE) userspace/dataplane userspace/l2vpnd
 CLI := $(addprefix userspace/,lib config l2vpnctl)
 UNIT := $(basename $(notdir $(wildcard selftests/unit/test_*.c)))

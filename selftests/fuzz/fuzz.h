@@ -11,7 +11,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 /* A protocol under test, in a whole edge whose peers are played by the input. */
 struct subject {
 	const char *const *configs; /* up to a NULL */
-	/* Returns whether the edge takes the connection. */
+	/* Returns whether the edge takes the connection. NULL without TCP. */
 	bool (*accept)(struct node_pe *node, struct stream *conn,
 		       const struct addr *peer);
 };

@@ -24,7 +24,8 @@ static void send_stream(struct player *player, int peer, struct cursor bytes)
 
 	if (!*conn || !(*conn)->user) {
 		*conn = sim_conn_new(player->node);
-		if (!player->subject->accept(player->node, *conn, &from))
+		if (!player->subject->accept ||
+		    !player->subject->accept(player->node, *conn, &from))
 			return;
 	}
 	(*conn)->out.len = 0;
@@ -38,6 +39,13 @@ static void send_hello(struct pe *pe, int peer, struct cursor bytes)
 
 	hello.dest = peer & 8 ? address("224.0.0.2") : pe->config->router_id;
 	ldp_hello_input(pe->ldp, &hello);
+}
+
+static void send_datagram(struct pe *pe, int peer, struct cursor bytes)
+{
+	struct addr source = peer_address(peer & 7);
+
+	l2tp_input(pe->l2tp, &source, peer & 8 ? 1701 : 0, bytes);
 }
 
 static void send_on_channels(struct node_pe *node, struct cursor bytes)
@@ -61,6 +69,9 @@ static void play_step(struct player *player, uint8_t kind, struct cursor bytes)
 		break;
 	case STEP_HELLO:
 		send_hello(node->pe, kind >> 4, bytes);
+		break;
+	case STEP_DATAGRAM:
+		send_datagram(node->pe, kind >> 4, bytes);
 		break;
 	case STEP_CHANNEL:
 		send_on_channels(node, bytes);

@@ -25,11 +25,17 @@ static void start_reflector(void)
 		"router-id: 192.0.2.99\nbgp: {as: 65000, neighbors: {address: 192.0.2.0/24, route-reflector-client: on}}");
 }
 
+/* L2TP has to call again when it was too early. */
+static void settle(void)
+{
+	sim_advance(SECONDS(sim_by_l2tp ? 20 : 5));
+}
+
 static struct node_pe *client(int number, const char *services)
 {
 	struct node_pe *node = sim_start(yamlf(CLIENT, number, services));
 
-	sim_advance(SECONDS(5));
+	settle();
 	return node;
 }
 
@@ -38,7 +44,7 @@ static void change(struct node_pe *node, const char *services)
 	assert_null(sim_configure(node, yamlf(CLIENT,
 					      node->config->router_id.bytes[3],
 					      services)));
-	sim_advance(SECONDS(5));
+	settle();
 }
 
 static void count_session(void *count, const struct ldp_neighbor_info *info)
@@ -46,11 +52,17 @@ static void count_session(void *count, const struct ldp_neighbor_info *info)
 	*(int *)count += info->operational;
 }
 
+static void count_connection(void *count, const struct l2tp_peer_info *info)
+{
+	*(int *)count += info->established;
+}
+
 static int sessions(const struct node_pe *node)
 {
 	int count = 0;
 
 	ldp_for_each_neighbor(node->pe->ldp, count_session, &count);
+	l2tp_for_each_peer(node->pe->l2tp, count_connection, &count);
 	return count;
 }
 
@@ -108,7 +120,7 @@ static void test_a_change_leaves_pseudowires_alone(void **state)
 		change(a, services[i][1]);
 		assert_int_equal(a->pw_changes + b->pw_changes, 0);
 		assert_restarts_go_unnoticed();
-		sim_teardown(NULL);
+		sim_stop_all();
 	}
 }
 
@@ -149,7 +161,7 @@ static void test_peer_known_twice(void **state)
 		assert_reach(a, "lan", "192.0.2.2 lan");
 		assert_reach(b, "lan", "192.0.2.1 lan");
 		assert_int_equal(hash_count(&a->pe->pws), 1);
-		sim_teardown(NULL);
+		sim_stop_all();
 	}
 }
 
@@ -163,7 +175,7 @@ static void test_single_sided(void **state)
 	b = client(2, WIRE("saii: 2"));
 	c = client(3, WIRE("saii: 3, taii: 2"));
 	assert_reach(a, "w", "192.0.2.2 w");
-	assert_detail(c, "w", "bound to different PE");
+	assert_detail(c, "w", "different PE");
 	assert_restarts_go_unnoticed();
 
 	change(c, WIRE("saii: 2"));
@@ -207,7 +219,9 @@ static void test_pools(void **state)
 	/* The pinned circuit is free, but not for pool 5. */
 	change(c, POOL("p", "5", VLANS("1-9")));
 	assert_state(a, "p+5", "pool-exhausted");
-	assert_detail(c, "p+1", "No Label Resources");
+	assert_detail(c, "p+1",
+		      sim_by_l2tp ? "no facilities for now" :
+				    "No Label Resources");
 	assert_reach(c, "p", "192.0.2.1 q+5, 192.0.2.2 p+5");
 	change(b, "");
 	assert_reach(c, "p", "192.0.2.1 p+5, 192.0.2.1 q+5");
@@ -240,7 +254,7 @@ static void test_duplicate_pool(void **state)
 	twin = client(3, POOL("p", "2",
 			      VLANS("1-9") ", route-distinguisher: 65000:3"));
 	assert_reach(a, "p", "192.0.2.2 p+1");
-	assert_detail(twin, "p+1", "bound to different PE");
+	assert_detail(twin, "p+1", "different PE");
 }
 
 static void test_hub_and_spoke(void **state)
@@ -360,7 +374,7 @@ static void test_border_routers(void **state)
 		sim_advance(SECONDS(1));
 		assert_int_equal(label_pool_used(near[!(i & 1)]->pe->labels),
 				 0);
-		sim_teardown(NULL);
+		sim_stop_all();
 	}
 }
 
@@ -384,20 +398,32 @@ static void test_label_blocks_between_edges(void **state)
 	assert_int_equal(label_pool_used(a->pe->labels), 1);
 }
 
+static int by_l2tp(void **state)
+{
+	sim_by_l2tp = true;
+	return 0;
+}
+
+#define BOTH_WAYS(test)                                             \
+	SIMULATED(test),                                            \
+	{                                                           \
+#test "_by_l2tp", test, by_l2tp, sim_teardown, NULL \
+	}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
-		SIMULATED(test_mesh_grows_and_shrinks),
+		BOTH_WAYS(test_mesh_grows_and_shrinks),
 		SIMULATED(test_a_change_leaves_pseudowires_alone),
-		SIMULATED(test_targets_and_vpn_ids),
-		SIMULATED(test_peer_known_twice),
-		SIMULATED(test_single_sided),
-		SIMULATED(test_pools),
-		SIMULATED(test_pool_keeps_its_circuits_over_a_flap),
-		SIMULATED(test_duplicate_pool),
-		SIMULATED(test_hub_and_spoke),
-		SIMULATED(test_distributed_vpls),
-		SIMULATED(test_border_routers),
+		BOTH_WAYS(test_targets_and_vpn_ids),
+		BOTH_WAYS(test_peer_known_twice),
+		BOTH_WAYS(test_single_sided),
+		BOTH_WAYS(test_pools),
+		BOTH_WAYS(test_pool_keeps_its_circuits_over_a_flap),
+		BOTH_WAYS(test_duplicate_pool),
+		BOTH_WAYS(test_hub_and_spoke),
+		BOTH_WAYS(test_distributed_vpls),
+		BOTH_WAYS(test_border_routers),
 		SIMULATED(test_label_blocks_between_edges),
 	};
 

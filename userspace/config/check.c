@@ -145,7 +145,7 @@ static void check_peer(struct checker *c, const struct service_config *s,
 		check_standby(c, s, peer);
 
 	if (config_signaling(s, peer) != SIGNALING_STATIC) {
-		check_ldp_address(c, peer->node, &peer->address);
+		check_reachable(c, peer->node, &peer->address);
 		refuse(c, peer->local_label || peer->remote_label, peer->node,
 		       peer->local_label ? "local-label" : "remote-label",
 		       "labels are set only with 'signaling: static'");
@@ -185,27 +185,27 @@ static void claim_pw_id(struct checker *c, const struct service_config *s,
 static bool needs_name(const struct service_config *s)
 {
 	array_for_each(peer, &s->peers)
-		if (config_signaling(s, peer) == SIGNALING_LDP &&
+		if (signaling_has_names(config_signaling(s, peer)) &&
 		    !peer->pw_id && !peer->saii.len && !peer->taii.len)
 			return true;
 	return s->type == SERVICE_VPWS;
 }
 
-static bool uses_ldp(const struct service_config *s)
+static bool uses(const struct service_config *s, enum signaling signaling)
 {
 	array_for_each(peer, &s->peers)
-		if (config_signaling(s, peer) == SIGNALING_LDP)
+		if (config_signaling(s, peer) == signaling)
 			return true;
-	return !s->peers.count && s->signaling == SIGNALING_LDP;
+	return !s->peers.count && s->signaling == signaling;
 }
 
-/* How the service is known to LDP. */
+/* How the service is known to LDP or L2TP. */
 static void check_pw_name(struct checker *c, const struct service_config *s)
 {
 	size_t len = s->vpn_id.len + s->agi.len + s->saii.len + s->taii.len;
 
-	refuse(c, !c->config->ldp.enabled, s->node, "signaling",
-	       "the service needs LDP, which is not enabled");
+	refuse(c, !c->config->ldp.enabled && uses(s, SIGNALING_LDP), s->node,
+	       "signaling", "the service needs LDP, which is not enabled");
 	refuse(c, !s->pw_id && !len && needs_name(s), s->node, "pw-id",
 	       s->type == SERVICE_VPWS ?
 		       "the service needs 'pw-id', or else 'vpn-id', 'saii' and 'taii'" :
@@ -222,7 +222,7 @@ static void check_pw_name(struct checker *c, const struct service_config *s)
 	       "label-withdraw",
 	       "without 'status-tlv', status needs 'label-withdraw'");
 	for (size_t i = 0; i < s->eligible_peers.count; i++)
-		check_ldp_address(
+		check_reachable(
 			c,
 			node_list_item(node_value(s->node, "eligible-peers"),
 				       i),
@@ -268,6 +268,35 @@ static void check_encapsulation(struct checker *c,
 	       "'fragment' is for 'transport: udp' and 'gre'");
 }
 
+static void check_l2tp_service(struct checker *c,
+			       const struct service_config *s)
+{
+	static const char *const of_mpls[] = {
+		"control-word",	  "flow-label", "group-id", "status-tlv",
+		"label-withdraw", "unlabeled",	"fragment", "ttl",
+		"traffic-class",  "vccv",	"bfd"
+	};
+	static const char transport[] =
+		"L2TP is its own transport; see 'l2tp.encapsulation'";
+	bool alone = !uses(s, SIGNALING_LDP) && !uses(s, SIGNALING_STATIC);
+
+	c->config->l2tp.used = true;
+	refuse(c, s->pw_type == PW_TYPE_IP, s->node, "pw-type",
+	       "L2TP carries only Ethernet");
+	refuse(c, alone && is_given(s->node, "transport"), s->node, "transport",
+	       transport);
+	array_for_each(peer, &s->peers)
+		refuse(c,
+		       peer->transport &&
+			       config_signaling(s, peer) == SIGNALING_L2TP,
+		       peer->node, "transport", transport);
+	for (size_t i = 0; alone && i < ARRAY_SIZE(of_mpls); i++)
+		refuse(c, is_given(s->node, of_mpls[i]), s->node, of_mpls[i],
+		       textf("'%s' does not go with 'signaling: l2tp'",
+			     of_mpls[i])
+			       .s);
+}
+
 /* Refuses the keys in @record, at any depth, that @s has no use for. */
 static void check_keys(struct checker *c, const struct service_config *s,
 		       const struct record_type *type, const void *record)
@@ -305,7 +334,7 @@ static void check_wire(struct checker *c, const struct service_config *s)
 		       "a peer's 'pw-id' takes the place of the service's, which it lacks");
 	refuse(c,
 	       !s->peers.count && !s->discovery &&
-		       !(s->signaling == SIGNALING_LDP && config_waits(s)),
+		       !(signaling_has_names(s->signaling) && config_waits(s)),
 	       s->node, "peers", "the service needs 'peers'");
 }
 
@@ -330,27 +359,32 @@ static void check_service(struct checker *c, struct service_config *s)
 		check_attachment(c, attachment);
 	array_for_each(peer, &s->peers)
 		check_peer(c, s, peer);
-	if (uses_ldp(s))
+	if (uses(s, SIGNALING_LDP) || uses(s, SIGNALING_L2TP))
 		check_pw_name(c, s);
+	if (uses(s, SIGNALING_L2TP))
+		check_l2tp_service(c, s);
 	check_encapsulation(c, s);
 }
 
-static void gather_eligible_peers(struct checker *c)
+static void gather_callers(struct checker *c, enum signaling signaling,
+			   struct prefix_list *callers)
 {
 	struct config *config = c->config;
 
 	array_for_each(service, &config->services) {
 		array_for_each(prefix, &service->eligible_peers) {
-			claim_key(c, CLAIM_ELIGIBLE, prefix, sizeof(*prefix));
+			buf_u8(claim_key(c, CLAIM_ELIGIBLE, prefix,
+					 sizeof(*prefix)),
+			       (uint8_t)signaling);
 			if (!config_waits(service) || !service->enabled ||
-			    claimed(c))
+			    service->signaling != signaling || claimed(c))
 				continue;
 			claim(c, service->node, NULL);
 			obstack_grow(&config->memory, prefix, sizeof(*prefix));
-			config->eligible_peers.count++;
+			callers->count++;
 		}
 	}
-	config->eligible_peers.items = obstack_finish(&config->memory);
+	callers->items = obstack_finish(&config->memory);
 }
 
 void config_check(struct parser *parser)
@@ -359,11 +393,13 @@ void config_check(struct parser *parser)
 
 	check_core(&c, &c.config->core);
 	check_ldp(&c, &c.config->ldp);
+	check_l2tp(&c, &c.config->l2tp);
 	check_bgp(&c, &c.config->bgp);
 	array_for_each(service, &c.config->services)
 		check_service(&c, service);
 	check_border(&c);
-	gather_eligible_peers(&c);
+	gather_callers(&c, SIGNALING_LDP, &c.config->ldp.callers);
+	gather_callers(&c, SIGNALING_L2TP, &c.config->l2tp.callers);
 
 	hash_for_each(struct claim, entry, &c.claims, hash)
 		hash_del(&c.claims, &entry->hash);

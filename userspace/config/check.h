@@ -12,6 +12,7 @@ enum claim_kind {
 	CLAIM_WHOLE_PORT,
 	CLAIM_VLAN_PORT,
 	CLAIM_NEIGHBOR,
+	CLAIM_L2TP_NEIGHBOR,
 	CLAIM_BGP_NEIGHBOR,
 	CLAIM_ROUTE,
 	CLAIM_BORDER,
@@ -47,11 +48,13 @@ bool is_given(const struct node *mapping, const char *key);
 void claim_forwarder(struct checker *c, const struct service_config *s,
 		     const struct pw_ai *saii, const char *key,
 		     const char *what);
-void check_ldp_address(struct checker *c, const struct node *at,
-		       const struct addr *addr);
+/* We need a transport address in its family. */
+void check_reachable(struct checker *c, const struct node *at,
+		     const struct addr *addr);
 
 /* check_neighbors.c. It also reads the password files. */
 void check_ldp(struct checker *c, const struct ldp_config *ldp);
+void check_l2tp(struct checker *c, const struct l2tp_config *l2tp);
 void check_bgp(struct checker *c, const struct bgp_config *bgp);
 
 /* check_models.c */

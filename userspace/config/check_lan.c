@@ -57,14 +57,14 @@ static void check_lan_peer(struct checker *c, const struct service_config *s,
 /* RFC 6074, section 3.5 */
 static void check_u_pe(struct checker *c, const struct service_config *s)
 {
-	check_ldp_address(c, node_value(s->node, "n-pe"), &s->n_pe);
+	check_reachable(c, node_value(s->node, "n-pe"), &s->n_pe);
 	refuse(c, config_is_own(c->config, &s->n_pe), s->node, "n-pe",
 	       "the N-PE is this router itself");
 	refuse(c,
-	       !s->vpn_id.len || s->signaling != SIGNALING_LDP ||
+	       !s->vpn_id.len || !signaling_has_names(s->signaling) ||
 		       !s->status_tlv,
 	       s->node, "n-pe",
-	       "'n-pe' needs 'vpn-id', LDP and the status TLV");
+	       "'n-pe' needs 'vpn-id', and L2TP or LDP with the status TLV");
 	refuse(c, s->discovery, s->node, "discovery",
 	       "with 'n-pe', that router does the discovery");
 }

@@ -41,7 +41,7 @@ static void check_segment(struct checker *c, const struct service_config *s,
 	bool named = peer->saii.len || peer->taii.len;
 	struct buf *key;
 
-	if (config_signaling(s, peer) != SIGNALING_LDP)
+	if (!signaling_has_names(config_signaling(s, peer)))
 		return;
 	refuse(c, named && peer->pw_id, peer->node, "pw-id",
 	       "'pw-id' does not go with 'saii' or 'taii'");
@@ -75,7 +75,7 @@ void check_splice(struct checker *c, const struct service_config *s)
 		const struct node *at =
 			node_list_item(node_value(s->node, "u-pes"), i);
 
-		check_ldp_address(c, at, &s->u_pes.items[i]);
+		check_reachable(c, at, &s->u_pes.items[i]);
 		if (config_is_own(c->config, &s->u_pes.items[i]))
 			tree_error(c->tree, at,
 				   "the U-PE is this router itself");

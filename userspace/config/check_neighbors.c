@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The rules for LDP, BGP and their neighbours. */
+/* The rules for LDP, L2TP, BGP and their neighbours. */
 
 #include <errno.h>
 
@@ -84,13 +84,13 @@ static bool repeats_family(const struct addr *addrs, size_t count)
 	return count > 2 || (count == 2 && addrs[0].family == addrs[1].family);
 }
 
-void check_ldp_address(struct checker *c, const struct node *at,
-		       const struct addr *addr)
+void check_reachable(struct checker *c, const struct node *at,
+		     const struct addr *addr)
 {
 	if (!config_transport_address(c->config, addr->family))
 		tree_error(
 			c->tree, at,
-			"LDP over %s needs such an address in 'ldp.transport-addresses'",
+			"a peer over %s needs such an address in 'ldp.transport-addresses'",
 			family_name(addr->family));
 }
 
@@ -106,7 +106,20 @@ void check_ldp(struct checker *c, const struct ldp_config *ldp)
 	array_for_each(n, &ldp->neighbors) {
 		check_neighbor(c, CLAIM_NEIGHBOR, n,
 			       running ? &running->ldp.neighbors : NULL);
-		check_ldp_address(c, n->node, &n->address.addr);
+		check_reachable(c, n->node, &n->address.addr);
+	}
+}
+
+void check_l2tp(struct checker *c, const struct l2tp_config *l2tp)
+{
+	const struct config *running = c->tree->source->running;
+
+	refuse(c, l2tp->cookie_length % 4, l2tp->node, "cookie-length",
+	       "a cookie has 0, 4 or 8 bytes");
+	array_for_each(n, &l2tp->neighbors) {
+		check_neighbor(c, CLAIM_L2TP_NEIGHBOR, n,
+			       running ? &running->l2tp.neighbors : NULL);
+		check_reachable(c, n->node, &n->address.addr);
 	}
 }
 

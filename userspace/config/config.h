@@ -71,6 +71,7 @@ struct neighbor_config {
 	const char *password; /* also what password_file held */
 	const char *password_file;
 
+	uint32_t encapsulation; /* for L2TP: enum l2tp_over, or 0 */
 	bool gtsm; /* for LDP; the rest is for BGP */
 	uint32_t as, port, prefix_limit, local_preference;
 	struct addr local_address;
@@ -92,6 +93,30 @@ struct bgp_config {
 	struct neighbor_list neighbors;
 };
 
+struct prefix_list {
+	struct prefix *items;
+	size_t count;
+};
+
+enum l2tp_over {
+	L2TP_OVER_IP = 1,
+	L2TP_OVER_UDP,
+};
+
+struct l2tp_config {
+	const struct node *node;
+	uint32_t encapsulation; /* enum l2tp_over */
+	uint32_t hello_interval, retransmit_timeout, retransmits;
+	uint32_t digest; /* its type on the wire */
+	uint32_t cookie_length;
+	bool sublayer;
+	struct neighbor_list neighbors;
+
+	/* What follows from the services. */
+	bool used;
+	struct prefix_list callers; /* as for LDP */
+};
+
 struct ldp_config {
 	const struct node *node;
 	bool enabled;
@@ -104,6 +129,9 @@ struct ldp_config {
 	bool explicit_null;
 	bool transit;
 	struct neighbor_list neighbors;
+
+	/* The eligible peers of the services that wait for a caller. */
+	struct prefix_list callers;
 };
 
 /* A static entry of a VPLS, or the binding of an IPLS customer edge. */
@@ -164,7 +192,15 @@ enum signaling {
 	SIGNALING_STATIC,
 	SIGNALING_BGP,
 	SIGNALING_LOCAL, /* never configured: both ends are here */
+	SIGNALING_L2TP,
 };
+
+/* Whether it calls a pseudowire by a PW ID, or by its two ends. */
+static inline bool signaling_has_names(enum signaling signaling)
+{
+	return signaling == SIGNALING_LDP || signaling == SIGNALING_L2TP;
+}
+
 enum control_word {
 	CONTROL_WORD_OFF,
 	CONTROL_WORD_ON,
@@ -232,12 +268,11 @@ struct config {
 	struct addr router_id;
 	struct core_config core;
 	struct ldp_config ldp;
+	struct l2tp_config l2tp;
 	struct bgp_config bgp;
 	struct restart_config restart;
 	struct metrics_config metrics;
 	ARRAY_OF(struct service_config) services;
-	ARRAY_OF(struct prefix)
-	eligible_peers; /* of the services that wait for a caller */
 	struct obstack memory;
 };
 
@@ -279,7 +314,7 @@ bool config_service_equal(const struct service_config *a,
 
 /* What follows from the settings. */
 
-/* Our LDP transport address in a family, or NULL. */
+/* Our transport address in a family, or NULL. */
 const struct addr *config_transport_address(const struct config *config,
 					    int family);
 /* The one by which other edges should know us. */
@@ -295,6 +330,10 @@ const struct neighbor_config *config_neighbor(const struct neighbor_list *list,
 /* The password of the most specific one that has any, or NULL. */
 const char *config_password(const struct neighbor_list *list,
 			    const struct addr *addr);
+enum l2tp_over config_l2tp_over(const struct l2tp_config *l2tp,
+				const struct addr *peer);
+/* Whether any peer may talk L2TP that way. */
+bool config_l2tp_uses(const struct config *config, enum l2tp_over over);
 struct pw_name config_pw_name(const struct service_config *service);
 /* That of the pseudowire to one peer. */
 struct pw_name config_peer_name(const struct config *config,

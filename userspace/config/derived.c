@@ -78,6 +78,25 @@ const char *config_password(const struct neighbor_list *list,
 	return n ? n->password : NULL;
 }
 
+enum l2tp_over config_l2tp_over(const struct l2tp_config *l2tp,
+				const struct addr *peer)
+{
+	const struct neighbor_config *n =
+		config_neighbor(&l2tp->neighbors, peer);
+
+	return n && n->encapsulation ? n->encapsulation : l2tp->encapsulation;
+}
+
+bool config_l2tp_uses(const struct config *config, enum l2tp_over over)
+{
+	const struct l2tp_config *l2tp = &config->l2tp;
+
+	array_for_each(n, &l2tp->neighbors)
+		if ((n->encapsulation ?: l2tp->encapsulation) == over)
+			return true;
+	return l2tp->used && l2tp->encapsulation == over;
+}
+
 enum signaling config_signaling(const struct service_config *service,
 				const struct peer_config *peer)
 {
@@ -88,6 +107,8 @@ enum signaling config_signaling(const struct service_config *service,
 enum l2vpn_transport config_transport(const struct service_config *service,
 				      const struct peer_config *peer)
 {
+	if (config_signaling(service, peer) == SIGNALING_L2TP)
+		return L2VPN_TRANSPORT_DEVICE;
 	return peer && peer->transport ? peer->transport - 1 :
 					 service->transport;
 }
@@ -158,7 +179,7 @@ struct pw_name config_pw_name(const struct service_config *service)
 {
 	return (struct pw_name){
 		.generalized = !service->pw_id &&
-			       service->signaling == SIGNALING_LDP,
+			       signaling_has_names(service->signaling),
 		.type = (uint16_t)service->pw_type,
 		.id = service->pw_id,
 		.agi = or_null(service->vpn_id.len ? &service->vpn_id :
@@ -185,7 +206,7 @@ struct pw_name config_peer_name(const struct config *config,
 		name.id = peer->pw_id ?: name.id;
 		return name;
 	}
-	if (config_signaling(service, peer) != SIGNALING_LDP)
+	if (!signaling_has_names(config_signaling(service, peer)))
 		return (struct pw_name){ .type = name.type };
 	name.generalized = !name.id;
 	if (peer->pw_id)

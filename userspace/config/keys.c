@@ -83,6 +83,22 @@ static const struct record_type neighbor_record = { "a neighbor",
 						    sizeof(RECORD),
 						    neighbor_keys, true };
 
+static const struct word encapsulations[] = {
+	{ "ip", L2TP_OVER_IP },
+	{ "udp", L2TP_OVER_UDP },
+	{},
+};
+
+static const struct key l2tp_neighbor_keys[] = {
+	NEIGHBOR_KEYS,
+	{ KEY("encapsulation", encapsulation), KEYWORD(encapsulations),
+	  .min = 1 },
+	{},
+};
+static const struct record_type l2tp_neighbor_record = {
+	"a neighbor", sizeof(RECORD), l2tp_neighbor_keys, true
+};
+
 static const struct key bgp_neighbor_keys[] = {
 	NEIGHBOR_KEYS,
 	{ KEY("as", as), NUMBER(1, UINT32_MAX) },
@@ -154,6 +170,32 @@ static const struct record_type ldp_record = { "ldp", sizeof(RECORD), ldp_keys,
 					       false };
 #undef RECORD
 
+static const struct word digests[] = {
+	{ "md5", 0 },
+	{ "sha1", 1 },
+	{},
+};
+
+#define RECORD struct l2tp_config
+static const struct key l2tp_keys[] = {
+	{ KEY("encapsulation", encapsulation), KEYWORD(encapsulations),
+	  .fallback = "ip" },
+	{ KEY("hello-interval", hello_interval), NUMBER(1, 65535),
+	  .fallback = "60" },
+	{ KEY("retransmit-timeout", retransmit_timeout), NUMBER(10, 8000),
+	  .fallback = "1000" },
+	{ KEY("retransmits", retransmits), NUMBER(1, 1000), .fallback = "10" },
+	{ KEY("digest", digest), KEYWORD(digests), .fallback = "md5" },
+	{ KEY("cookie-length", cookie_length), NUMBER(0, 8), .fallback = "8" },
+	{ KEY("sublayer", sublayer), BOOL(false) },
+	{ KEY("neighbors", neighbors), .record = &l2tp_neighbor_record,
+	  .list = true },
+	{},
+};
+static const struct record_type l2tp_record = { "l2tp", sizeof(RECORD),
+						l2tp_keys, false };
+#undef RECORD
+
 #define RECORD struct mac_config
 static const struct key mac_keys[] = {
 	{ KEY("mac", mac), .type = &mac_type, .required = true },
@@ -194,6 +236,7 @@ static const struct word identifier_forms[] = {
 
 static const struct word segment_signalings[] = {
 	{ "ldp", SIGNALING_LDP + 1 },
+	{ "l2tp", SIGNALING_L2TP + 1 },
 	{ "static", SIGNALING_STATIC + 1 },
 	{},
 };
@@ -237,6 +280,7 @@ static const struct word service_types[] = {
 
 static const struct word signalings[] = {
 	{ "ldp", SIGNALING_LDP },
+	{ "l2tp", SIGNALING_L2TP },
 	{ "static", SIGNALING_STATIC },
 	{ "bgp", SIGNALING_BGP },
 	{},
@@ -391,6 +435,7 @@ static const struct key config_keys[] = {
 	{ .name = "templates" },
 	{ KEY("core", core), .record = &core_record },
 	{ KEY("ldp", ldp), .record = &ldp_record },
+	{ KEY("l2tp", l2tp), .record = &l2tp_record },
 	{ KEY("bgp", bgp), .record = &bgp_record },
 	{ KEY("graceful-restart", restart), .record = &restart_record },
 	{ KEY("metrics", metrics), .record = &metrics_record },
@@ -403,6 +448,8 @@ const struct record_type config_record = { "the configuration", sizeof(RECORD),
 
 const char *config_transport_name(uint32_t transport)
 {
+	if (transport == L2VPN_TRANSPORT_DEVICE)
+		return "l2tp";
 	return transport == L2VPN_TRANSPORT_LOCAL ?
 		       "local" :
 		       word_name(transports, transport);

@@ -9,6 +9,7 @@
 #define L2VPN_DATAPLANE_H
 
 #include "config/config.h"
+#include "lib/pw_session.h"
 
 struct dataplane;
 
@@ -106,6 +107,12 @@ int dataplane_set_up(struct dataplane *dp, int ifindex);
 int dataplane_set_mtu(struct dataplane *dp, int ifindex, uint32_t mtu);
 int dataplane_set_master(struct dataplane *dp, int ifindex, int master);
 
+/* An L2TP session. Its device is silent, and down. */
+int dataplane_add_session(struct dataplane *dp,
+			  const struct pw_session *session, int *ifindex);
+void dataplane_del_session(struct dataplane *dp,
+			   const struct pw_session *session);
+
 /* Routes. */
 struct hop {
 	struct addr gateway;
@@ -137,6 +144,7 @@ struct tunnel_spec {
 	enum l2vpn_transport transport;
 	struct addr peer, source;
 	bool unlabeled, fragment;
+	int ifindex; /* of its device, or 0 */
 	struct hops hops;
 };
 

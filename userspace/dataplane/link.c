@@ -153,17 +153,12 @@ static int set_up(struct dataplane *dp, int ifindex, const char *name)
 	return nl_request(dp, dp->route, NULL, NULL);
 }
 
-/* Sends the request that creates @name, and finishes the link. */
-static int create(struct dataplane *dp, const char *name)
+/* The host must not speak IPv6 to the customer. If that fails, it has none. */
+void link_silence(struct dataplane *dp, const char *name)
 {
-	int err = nl_request(dp, dp->route, NULL, NULL);
 	struct nlattr *spec, *inet6;
 	struct nlmsghdr *nlh;
 
-	if (err)
-		return err;
-
-	/* The host must not speak IPv6 to the customer. If that fails, it has none. */
 	nlh = link_request(dp, RTM_SETLINK, 0, name);
 	spec = mnl_attr_nest_start(nlh, IFLA_AF_SPEC);
 	inet6 = mnl_attr_nest_start(nlh, AF_INET6);
@@ -171,7 +166,17 @@ static int create(struct dataplane *dp, const char *name)
 	mnl_attr_nest_end(nlh, inet6);
 	mnl_attr_nest_end(nlh, spec);
 	nl_request(dp, dp->route, NULL, NULL);
+}
 
+/* Sends the request that creates @name, and finishes the link. */
+static int create(struct dataplane *dp, const char *name)
+{
+	int err = nl_request(dp, dp->route, NULL, NULL);
+
+	if (err)
+		return err;
+
+	link_silence(dp, name);
 	mnl_attr_put_strz(link_request(dp, RTM_SETLINK, 0, name), IFLA_IFALIAS,
 			  OWNER_ALIAS);
 	err = nl_request(dp, dp->route, NULL, NULL);

@@ -55,8 +55,8 @@ static const char *const drop_names[L2VPN_A_DROP_MAX + 1] = {
 	[L2VPN_A_DROP_TTL_EXPIRED] = "ttl-expired",
 };
 
-static struct nlmsghdr *start(struct dataplane *dp, uint16_t family,
-			      uint8_t cmd, uint16_t flags)
+struct nlmsghdr *generic_start(struct dataplane *dp, uint16_t family,
+			       uint8_t cmd, uint16_t flags)
 {
 	struct nlmsghdr *nlh = nl_start(dp, family, flags, GENL_HDRLEN);
 	struct genlmsghdr *genl = mnl_nlmsg_get_payload(nlh);
@@ -68,7 +68,7 @@ static struct nlmsghdr *start(struct dataplane *dp, uint16_t family,
 
 struct nlmsghdr *module_start(struct dataplane *dp, uint8_t cmd, uint32_t key)
 {
-	struct nlmsghdr *nlh = start(dp, dp->family, cmd, 0);
+	struct nlmsghdr *nlh = generic_start(dp, dp->family, cmd, 0);
 
 	if (key)
 		mnl_attr_put_u32(nlh, ATTR_KEY, key);
@@ -120,16 +120,28 @@ static int take_family(const struct nlmsghdr *nlh, void *data)
 	return MNL_CB_OK;
 }
 
-/* Subscribes to a family's groups, and returns its ID or 0. Asking loads
- * the module, if it is installed.
- */
-static uint16_t subscribe(struct dataplane *dp, const char *name)
+static struct family look_up(struct dataplane *dp, const char *name)
 {
 	struct family family = {};
 
-	mnl_attr_put_strz(start(dp, GENL_ID_CTRL, CTRL_CMD_GETFAMILY, 0),
+	mnl_attr_put_strz(generic_start(dp, GENL_ID_CTRL, CTRL_CMD_GETFAMILY,
+					0),
 			  CTRL_ATTR_FAMILY_NAME, name);
-	if (nl_request(dp, dp->generic, take_family, &family) ||
+	nl_request(dp, dp->generic, take_family, &family);
+	return family;
+}
+
+uint16_t generic_family(struct dataplane *dp, const char *name)
+{
+	return look_up(dp, name).id;
+}
+
+/* Subscribes to a family's groups, and returns its ID or 0. */
+static uint16_t subscribe(struct dataplane *dp, const char *name)
+{
+	struct family family = look_up(dp, name);
+
+	if (!family.id ||
 	    mnl_socket_setsockopt(dp->generic_events, NETLINK_ADD_MEMBERSHIP,
 				  &family.groups[0], sizeof(uint32_t)))
 		return 0;
@@ -210,7 +222,7 @@ void dataplane_flush(struct dataplane *dp)
 
 	for (int kind = OBJECT_SPLICE; kind >= OBJECT_CORE; kind--) {
 		keys.len = 0;
-		start(dp, dp->family, objects[kind].get, NLM_F_DUMP);
+		generic_start(dp, dp->family, objects[kind].get, NLM_F_DUMP);
 		module_request(dp, collect_key, &keys);
 		for (struct cursor c = cursor_of(keys.data, keys.len); c.left;)
 			dataplane_delete(dp, kind, cursor_u32(&c));
@@ -239,6 +251,9 @@ int dataplane_set_tunnel(struct dataplane *dp, const struct tunnel_spec *spec)
 		nl_put_addr(nlh, L2VPN_A_TUNNEL_SOURCE, &spec->source);
 	nl_put_flag(nlh, L2VPN_A_TUNNEL_UNLABELED, spec->unlabeled);
 	nl_put_flag(nlh, L2VPN_A_TUNNEL_FRAGMENT, spec->fragment);
+	if (spec->ifindex)
+		mnl_attr_put_u32(nlh, L2VPN_A_TUNNEL_IFINDEX,
+				 (uint32_t)spec->ifindex);
 
 	for (size_t i = 0; i < spec->hops.count; i++) {
 		struct nlattr *nest =
@@ -390,14 +405,17 @@ int dataplane_set_splice(struct dataplane *dp, const struct pw_spec *spec)
 {
 	struct nlmsghdr *nlh = module_start(dp, L2VPN_CMD_SPLICE_SET, spec->id);
 
-	mnl_attr_put_u32(nlh, L2VPN_A_SPLICE_LOCAL_LABEL, spec->local_label);
+	if (spec->local_label != LABEL_NONE)
+		mnl_attr_put_u32(nlh, L2VPN_A_SPLICE_LOCAL_LABEL,
+				 spec->local_label);
 	mnl_attr_put_u32(nlh, L2VPN_A_SPLICE_IN_TUNNEL_ID, spec->tunnel);
-	if (spec->enabled) {
+	if (spec->enabled && spec->remote_label != LABEL_NONE)
 		mnl_attr_put_u32(nlh, L2VPN_A_SPLICE_REMOTE_LABEL,
 				 spec->remote_label);
+	if (spec->enabled)
 		mnl_attr_put_u32(nlh, L2VPN_A_SPLICE_OUT_TUNNEL_ID,
 				 spec->out_tunnel);
-	}
+	nl_put_flag(nlh, L2VPN_A_SPLICE_CONTROL_WORD, spec->control_word);
 	mnl_attr_put_u8(nlh, L2VPN_A_SPLICE_TTL, spec->ttl);
 	mnl_attr_put_u8(nlh, L2VPN_A_SPLICE_TRAFFIC_CLASS, spec->traffic_class);
 	nl_put_flag(nlh, L2VPN_A_SPLICE_LEASED, spec->leased);

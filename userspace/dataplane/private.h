@@ -50,6 +50,7 @@ void nl_put_addr(struct nlmsghdr *nlh, uint16_t type, const struct addr *addr);
 /* link.c. The data of an event handler is the struct dataplane. */
 int link_event(const struct nlmsghdr *nlh, void *data);
 int address_event(const struct nlmsghdr *nlh, void *data);
+void link_silence(struct dataplane *dp, const char *name);
 int links_list(struct dataplane *dp);
 /* Appends the index of each vpls and ipls device, for cursor_u32(). */
 void links_list_lans(struct dataplane *dp, struct buf *lans);
@@ -60,6 +61,10 @@ void transit_list(struct dataplane *dp, struct inventory *inventory);
 void transit_flush(struct dataplane *dp);
 
 /* module.c */
+struct nlmsghdr *generic_start(struct dataplane *dp, uint16_t family,
+			       uint8_t cmd, uint16_t flags);
+/* Its ID, or 0. Asking loads its module, if that is installed. */
+uint16_t generic_family(struct dataplane *dp, const char *name);
 int module_watch(struct dataplane *dp);
 void module_find(struct dataplane *dp);
 int module_event(const struct nlmsghdr *nlh, void *data);

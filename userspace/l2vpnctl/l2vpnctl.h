@@ -50,8 +50,9 @@ void print_fields(const json_t *object);
 /* output.c. With @detailed, each row is shown in full. */
 typedef void printer_fn(const json_t *result, bool detailed);
 printer_fn print_summary, print_services, print_pws, print_macs, print_cleared,
-	print_ldp, print_bgp, print_config, print_plan, print_confirmed,
-	print_event, print_pings, print_explanation, print_topology;
+	print_ldp, print_l2tp, print_bgp, print_config, print_plan,
+	print_confirmed, print_event, print_pings, print_explanation,
+	print_topology;
 
 /* topology.c */
 void print_dot(const json_t *rows);

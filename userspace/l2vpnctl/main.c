@@ -196,6 +196,8 @@ static const struct command commands[] = {
 	{ "show macs", "[SERVICE]", "the MAC tables of LANs", ask, print_macs },
 	{ "show ldp", NULL, "LDP neighbors, and rejected Hellos", ask,
 	  print_ldp },
+	{ "show l2tp", NULL, "L2TP connections, and rejected messages", ask,
+	  print_l2tp },
 	{ "show bgp", "[SERVICE]",
 	  "BGP neighbors, routes, and why any is not imported", ask,
 	  print_bgp },

@@ -12,7 +12,8 @@ static void format_reason(const json_t *row, const char *key, struct buf *cell)
 
 static void format_pw_name(const json_t *row, const char *key, struct buf *cell)
 {
-	if (number_at(row, "fec") != 129 && !string_at(row, "taii")) {
+	if (number_at(row, "fec") != 129 && !string_at(row, "taii") &&
+	    !string_at(row, "saii")) {
 		format_value(json_object_get(row, key), cell);
 		return;
 	}
@@ -21,6 +22,20 @@ static void format_pw_name(const json_t *row, const char *key, struct buf *cell)
 	format_value(json_object_get(row, "saii"), cell);
 	buf_u8(cell, '>');
 	format_value(json_object_get(row, "taii"), cell);
+}
+
+/* An L2TP pseudowire has session IDs in place of labels. */
+static void format_label(const json_t *row, const char *key, struct buf *cell)
+{
+	const json_t *session = json_object_get(row, "l2tp");
+
+	format_value(json_is_object(session) ?
+			     json_object_get(session,
+					     !strcmp(key, "local_label") ?
+						     "local_id" :
+						     "remote_id") :
+			     json_object_get(row, key),
+		     cell);
 }
 
 static void format_control_word(const json_t *row, const char *key,
@@ -75,8 +90,8 @@ static const struct column pw_columns[] = {
 	{ "PEER", "peer", NULL },
 	{ "ID", "pw_id", format_pw_name },
 	{ "STATE", "state", NULL },
-	{ "LOCAL", "local_label", NULL },
-	{ "REMOTE", "remote_label", NULL },
+	{ "LOCAL", "local_label", format_label },
+	{ "REMOTE", "remote_label", format_label },
 	{ "CW", "control_word", format_control_word },
 	{ "RX", "rx_packets", NULL },
 	{ "TX", "tx_packets", NULL },
@@ -249,6 +264,25 @@ void print_ldp(const json_t *result, bool detailed)
 	print_warnings(result);
 }
 
+void print_l2tp(const json_t *result, bool detailed)
+{
+	static const struct column columns[] = {
+		{ "NEIGHBOR", "address", NULL },
+		{ "NAME", "host_name", NULL },
+		{ "STATE", "state", NULL },
+		{ "OVER", "encapsulation", NULL },
+		{ "UPTIME", "uptime", format_duration },
+		{ "SECRET", "authenticated", NULL },
+		{ "SESSIONS", "sessions", NULL },
+		{ "RESENT", "retransmissions", NULL },
+		{ "DETAIL", "detail", NULL },
+		{},
+	};
+
+	print_table(columns, json_object_get(result, "neighbors"));
+	print_counters("\nrejected: ", json_object_get(result, "rejected"));
+}
+
 void print_bgp(const json_t *result, bool detailed)
 {
 	const json_t *routes = json_object_get(result, "routes");
@@ -275,6 +309,10 @@ void print_summary(const json_t *result, bool detailed)
 	printf("LDP          %lld of %lld neighbors operational\n",
 	       number_at(result, "ldp_operational"),
 	       number_at(result, "ldp_neighbors"));
+	if (number_at(result, "l2tp_neighbors"))
+		printf("L2TP         %lld of %lld neighbors established\n",
+		       number_at(result, "l2tp_established"),
+		       number_at(result, "l2tp_neighbors"));
 	if (number_at(result, "bgp_neighbors"))
 		printf("BGP          %lld of %lld neighbors established\n",
 		       number_at(result, "bgp_established"),

@@ -71,6 +71,7 @@ static const struct command commands[] = {
 	{ "summary", .run = view_summary },
 	{ "show config", .run = show_config },
 	{ "show ldp", .run = view_ldp },
+	{ "show l2tp", .run = view_l2tp },
 	{ "show bgp", .write = view_bgp },
 	{ "show services", .rows = view_service },
 	{ "show pw", .rows = view_pws },

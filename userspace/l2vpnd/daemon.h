@@ -9,6 +9,7 @@
 #include <event2/event.h>
 #include <jansson.h>
 
+#include "l2vpnd/l2tp_socket.h"
 #include "l2vpnd/ldp_socket.h"
 #include "service/pe.h"
 
@@ -28,6 +29,7 @@ struct daemon {
 	struct pe_user from_pe;
 	struct tcp tcp;
 	struct ldp_sockets ldp_sockets;
+	struct l2tp_sockets l2tp_sockets;
 	struct bgp_listener bgp_listeners[N_FAMILIES];
 	struct control *control;
 	struct metrics *metrics; /* NULL while they are off */
@@ -123,9 +125,12 @@ json_t *reload_confirm(struct daemon *daemon, struct request *request);
 void reload_file(struct daemon *daemon);
 void reload_free(struct daemon *daemon);
 
-/* views.c, view_bgp.c and explain.c: the JSON that scripts rely on. */
+/* views.c, view_*.c and explain.c: the JSON that scripts rely on. */
 json_t *view_summary(struct daemon *daemon, struct request *request);
 json_t *view_ldp(struct daemon *daemon, struct request *request);
+json_t *view_l2tp(struct daemon *daemon, struct request *request);
+/* NULL unless it has one. */
+json_t *view_l2tp_session(const struct pseudowire *pw);
 /* With @service, only the routes that have a target which it imports. */
 void view_bgp(struct pe *pe, const struct service *service, FILE *out);
 void view_service(struct service *service, struct rows *rows);

@@ -52,6 +52,27 @@ static const char *const remedies[] = {
 		"Signalling works and forwarding does not. Check the labels and filters of each router on the path.",
 };
 
+static const char *const l2tp_remedies[ARRAY_SIZE(remedies)] = {
+	[REASON_NO_SESSION] =
+		"See 'l2vpnctl show l2tp'. Each end must name the other's address and have a route to it, the passwords and 'l2tp.encapsulation' must agree, and IP protocol 115 or UDP port 1701 must be open.",
+	[REASON_REFUSED] =
+		"Make 'sequencing' and 'l2tp.sublayer' agree with the peer's.",
+	[REASON_PEER_REFUSED] =
+		"Configure the same 'pw-id' or names at the peer, with this router as its peer.",
+	[REASON_NO_REMOTE_LABEL] =
+		"A switching point answers only when the far end has. Look there.",
+	[REASON_KERNEL_ERROR] =
+		"See the daemon's log, and run 'modprobe l2tp_eth'.",
+	[REASON_NO_PATH] =
+		"The peer needs a route through one of 'core.interfaces'.",
+};
+
+static const char *remedy_for(const struct pseudowire *pw, enum reason reason)
+{
+	return pw_is_bare(pw) && l2tp_remedies[reason] ? l2tp_remedies[reason] :
+							 remedies[reason];
+}
+
 /* Each step returns its fault. If it has none, @found says how things stand. */
 typedef enum reason step_fn(const struct service *service,
 			    const struct pseudowire *pw, struct text *found);
@@ -115,8 +136,9 @@ static enum reason discovery_step(const struct service *service,
 static enum reason session_step(const struct service *service,
 				const struct pseudowire *pw, struct text *found)
 {
-	*found = pw->signaling != SIGNALING_LDP ?
-			 textf("it needs none of its own") :
+	*found = pw_is_bare(pw) ? textf("the L2TP connection is established") :
+		 pw->signaling != SIGNALING_LDP ?
+				  textf("it needs none of its own") :
 		 pw->signal.agreed.restart ? textf("the peer is restarting") :
 					     textf("LDP is operational");
 	return pw_signaling_fault(pw) == REASON_NO_SESSION ? REASON_NO_SESSION :
@@ -126,8 +148,14 @@ static enum reason session_step(const struct service *service,
 static enum reason labels_step(const struct service *service,
 			       const struct pseudowire *pw, struct text *found)
 {
-	*found = textf("local %u, remote %u", pw->signal.agreed.local_label,
-		       pw->signal.agreed.remote_label);
+	const struct pw_agreement *agreed = &pw->signal.agreed;
+
+	*found = agreed->session ?
+			 textf("session IDs: local %u, remote %u",
+			       agreed->session->local.id,
+			       agreed->session->remote.id) :
+			 textf("local %u, remote %u", agreed->local_label,
+			       agreed->remote_label);
 	return pw_signaling_fault(pw);
 }
 
@@ -210,7 +238,7 @@ static json_t *walk(const struct service *service, const struct pseudowire *pw)
 	set(row, "peer", pw ? addr_value(pw_address(pw)) : NULL);
 	set(row, "steps", done);
 	set(row, "reason", text_value(reason_name(reason)));
-	set(row, "remedy", reason ? json_string(remedies[reason]) : NULL);
+	set(row, "remedy", reason ? json_string(remedy_for(pw, reason)) : NULL);
 	set(row, "warning", pw ? text_value(pw_warning(pw).s) : NULL);
 	return row;
 }

@@ -7,33 +7,40 @@
 #include "service/ipls.h"
 #include "service/oam.h"
 
-#define METRICS(X)                                                         \
-	X(BUILD, "build_info", gauge, "Always 1, with the version.")       \
-	X(MODULE, "module_loaded", gauge, "Whether the module is in use.") \
-	X(RECOVERING, "recovering", gauge,                                 \
-	  "Whether a restart is being recovered from.")                    \
-	X(LABELS, "labels", gauge, "Local labels in use.")                 \
-	X(LDP_UP, "ldp_session_up", gauge,                                 \
-	  "Whether the session is operational.")                           \
-	X(LDP_MAPPINGS, "ldp_mappings", gauge,                             \
-	  "Labels retained from the neighbor.")                            \
-	X(LDP_REJECTED, "ldp_rejected_total", counter,                     \
-	  "Hellos and connections turned away.")                           \
-	X(BGP_UP, "bgp_session_up", gauge,                                 \
-	  "Whether the session is established.")                           \
-	X(BGP_ROUTES, "bgp_routes", gauge,                                 \
-	  "Layer 2 VPN routes from and to the neighbor.")                  \
-	X(SERVICE_UP, "service_up", gauge,                                 \
-	  "Whether the service serves anybody.")                           \
-	X(MACS, "service_macs", gauge, "MAC addresses that a LAN knows.")  \
-	X(ALARMS, "service_alarms_total", counter, "Alarms of an IPLS.")   \
-	X(DROPS, "drops_total", counter,                                   \
-	  "Packets dropped, for each cause that has occurred.")            \
-	X(PW_INFO, "pw_info", gauge,                                       \
-	  "Always 1, with the state of the pseudowire.")                   \
-	X(PW_UP, "pw_up", gauge, "Whether the pseudowire forwards.")       \
-	X(PW_PACKETS, "pw_packets_total", counter, "Frames carried.")      \
-	X(PW_BYTES, "pw_bytes_total", counter,                             \
+#define METRICS(X)                                                            \
+	X(BUILD, "build_info", gauge, "Always 1, with the version.")          \
+	X(MODULE, "module_loaded", gauge, "Whether the module is in use.")    \
+	X(RECOVERING, "recovering", gauge,                                    \
+	  "Whether a restart is being recovered from.")                       \
+	X(LABELS, "labels", gauge, "Local labels in use.")                    \
+	X(LDP_UP, "ldp_session_up", gauge,                                    \
+	  "Whether the session is operational.")                              \
+	X(LDP_MAPPINGS, "ldp_mappings", gauge,                                \
+	  "Labels retained from the neighbor.")                               \
+	X(LDP_REJECTED, "ldp_rejected_total", counter,                        \
+	  "Hellos and connections turned away.")                              \
+	X(L2TP_UP, "l2tp_connection_up", gauge,                               \
+	  "Whether the control connection is established.")                   \
+	X(L2TP_SESSIONS, "l2tp_sessions", gauge, "Its established sessions.") \
+	X(L2TP_RETRANSMISSIONS, "l2tp_retransmissions_total", counter,        \
+	  "Messages that it has sent again.")                                 \
+	X(L2TP_REJECTED, "l2tp_rejected_total", counter,                      \
+	  "Control messages turned away.")                                    \
+	X(BGP_UP, "bgp_session_up", gauge,                                    \
+	  "Whether the session is established.")                              \
+	X(BGP_ROUTES, "bgp_routes", gauge,                                    \
+	  "Layer 2 VPN routes from and to the neighbor.")                     \
+	X(SERVICE_UP, "service_up", gauge,                                    \
+	  "Whether the service serves anybody.")                              \
+	X(MACS, "service_macs", gauge, "MAC addresses that a LAN knows.")     \
+	X(ALARMS, "service_alarms_total", counter, "Alarms of an IPLS.")      \
+	X(DROPS, "drops_total", counter,                                      \
+	  "Packets dropped, for each cause that has occurred.")               \
+	X(PW_INFO, "pw_info", gauge,                                          \
+	  "Always 1, with the state of the pseudowire.")                      \
+	X(PW_UP, "pw_up", gauge, "Whether the pseudowire forwards.")          \
+	X(PW_PACKETS, "pw_packets_total", counter, "Frames carried.")         \
+	X(PW_BYTES, "pw_bytes_total", counter,                                \
 	  "Their bytes, without encapsulation.")
 
 enum metric {
@@ -109,6 +116,19 @@ static void add_ldp_neighbor(void *page, const struct ldp_neighbor_info *info)
 static void add_rejections(void *page, const char *cause, uint64_t count)
 {
 	sample_by(page, METRIC_LDP_REJECTED, "cause", cause, count);
+}
+
+static void add_l2tp_peer(void *page, const struct l2tp_peer_info *info)
+{
+	start_object(page, "neighbor", addr_text(&info->address).s);
+	sample(page, METRIC_L2TP_UP, info->established);
+	sample(page, METRIC_L2TP_SESSIONS, info->sessions);
+	sample(page, METRIC_L2TP_RETRANSMISSIONS, info->retransmissions);
+}
+
+static void add_l2tp_rejections(void *page, const char *cause, uint64_t count)
+{
+	sample_by(page, METRIC_L2TP_REJECTED, "cause", cause, count);
 }
 
 static void add_bgp_neighbor(void *page, const struct bgp_neighbor_info *info)
@@ -210,9 +230,11 @@ void exposition_write(struct daemon *daemon, void *ctx, FILE *out)
 	sample(&page, METRIC_RECOVERING, !!pe->recovery);
 	sample(&page, METRIC_LABELS, label_pool_used(pe->labels));
 	ldp_for_each_rejection(pe->ldp, add_rejections, &page);
+	l2tp_for_each_rejection(pe->l2tp, add_l2tp_rejections, &page);
 	if (pe_has_module(pe))
 		dataplane_get_drops(pe->dp, 0, add_drops, &page);
 	ldp_for_each_neighbor(pe->ldp, add_ldp_neighbor, &page);
+	l2tp_for_each_peer(pe->l2tp, add_l2tp_peer, &page);
 	bgp_for_each_neighbor(pe->bgp, add_bgp_neighbor, &page);
 	hash_for_each(struct service, service, &pe->services, hash)
 		add_service(&page, service);

@@ -35,4 +35,9 @@ static inline json_t *number_if(bool known, uint64_t value)
 	return known ? number(value) : NULL;
 }
 
+static inline void add_counter(void *object, const char *name, uint64_t count)
+{
+	set(object, name, number(count));
+}
+
 #endif

@@ -122,8 +122,10 @@ static void run(struct daemon *daemon, bool kernel)
 					    on_alarm, ping_on_reply,
 					    ping_send_reply };
 	daemon->pe = pe_new(daemon->dp, kernel, &daemon->ldp_sockets.io,
-			    &daemon->from_pe, monotonic_now);
+			    &daemon->l2tp_sockets.io, &daemon->from_pe,
+			    monotonic_now);
 	daemon->ldp_sockets.ldp = daemon->pe->ldp;
+	daemon->l2tp_sockets.l2tp = daemon->pe->l2tp;
 	log_info("l2vpnd " L2VPN_VERSION " starts as %s",
 		 addr_text(&daemon->config->router_id).s);
 	if (kernel && !pe_has_module(daemon->pe))

@@ -16,6 +16,7 @@ void network_init(struct daemon *daemon)
 {
 	tcp_init(&daemon->tcp, daemon->base);
 	ldp_sockets_init(&daemon->ldp_sockets, &daemon->tcp);
+	l2tp_sockets_init(&daemon->l2tp_sockets, daemon->base);
 	for (int i = 0; i < N_FAMILIES; i++)
 		daemon->bgp_listeners[i] = (struct bgp_listener){
 			{ .tcp = &daemon->tcp, .accept = on_bgp_caller }, daemon
@@ -46,6 +47,8 @@ struct text network_configure(struct daemon *daemon,
 	struct text error = ldp_sockets_configure(&daemon->ldp_sockets, config);
 
 	if (!error.s[0])
+		error = l2tp_sockets_configure(&daemon->l2tp_sockets, config);
+	if (!error.s[0])
 		error = configure_bgp(daemon, &config->bgp, AF_INET);
 	if (!error.s[0])
 		error = configure_bgp(daemon, &config->bgp, AF_INET6);
@@ -58,5 +61,6 @@ void network_free(struct daemon *daemon)
 		listener_close(&daemon->bgp_listeners[i].listener);
 	metrics_close(daemon);
 	ldp_sockets_free(&daemon->ldp_sockets);
+	l2tp_sockets_free(&daemon->l2tp_sockets);
 	tcp_free(&daemon->tcp);
 }

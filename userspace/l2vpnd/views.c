@@ -19,11 +19,6 @@ static json_t *ai_value(const struct pw_ai *ai,
 	return value;
 }
 
-static void add_counter(void *object, const char *name, uint64_t count)
-{
-	set(object, name, number(count));
-}
-
 static json_t *drops_of(struct pe *pe, int ifindex)
 {
 	json_t *drops = json_object();
@@ -95,7 +90,9 @@ static void add_agreement(json_t *row, const struct pseudowire *pw)
 	const struct pw_agreement *agreed = &pw->signal.agreed;
 	bool known = pw->protocol && agreed->remote_label != LABEL_NONE;
 	bool signaled = known && pw->signaling != SIGNALING_STATIC;
-	bool wanted = pw->signal.offer.relays ?
+	bool wanted = pw->signal.offer.relays ||
+				      pw_transport(pw) ==
+					      L2VPN_TRANSPORT_DEVICE ?
 			      agreed->control_word :
 			      config->control_word != CONTROL_WORD_OFF;
 
@@ -103,8 +100,9 @@ static void add_agreement(json_t *row, const struct pseudowire *pw)
 	    number_if(pw->protocol && agreed->local_label != LABEL_NONE,
 		      agreed->local_label));
 	set(row, "remote_label",
-	    pw->inherited ? number(pw->spec.remote_label) :
-			    number_if(known, agreed->remote_label));
+	    pw->inherited ?
+		    number(pw->spec.remote_label) :
+		    number_if(known && !pw_is_bare(pw), agreed->remote_label));
 	set(row, "stale", json_boolean(pw->inherited || agreed->restart));
 	set(row, "control_word",
 	    json_boolean(known ? agreed->control_word : wanted));
@@ -119,7 +117,10 @@ static void add_agreement(json_t *row, const struct pseudowire *pw)
 		    number_if(pw->signal.offer.mtu, pw->signal.offer.mtu) :
 		    number(config_signaled_mtu(config)));
 	set(row, "remote_mtu",
-	    number_if(signaled && agreed->remote_mtu, agreed->remote_mtu));
+	    number_if(pw->signaling != SIGNALING_STATIC &&
+			      (known || agreed->progress == PW_MTU_MISMATCH) &&
+			      agreed->remote_mtu,
+		      agreed->remote_mtu));
 	set(row, "status_method",
 	    text_value(!signaled || pw->signaling != SIGNALING_LDP ? NULL :
 		       agreed->status_tlv			   ? "tlv" :
@@ -201,6 +202,7 @@ static json_t *view_pw(const struct pseudowire *pw)
 	add_name(row, pw);
 	add_agreement(row, pw);
 	add_checks(row, pw);
+	set(row, "l2tp", view_l2tp_session(pw));
 	set(row, "transport",
 	    json_string(config_transport_name(pw_transport(pw))));
 	set(row, "paths", paths_of(pe, pw->tunnel));
@@ -508,6 +510,14 @@ static void count_neighbor(void *ctx, const struct ldp_neighbor_info *info)
 	tally->up += info->operational;
 }
 
+static void count_l2tp_peer(void *ctx, const struct l2tp_peer_info *info)
+{
+	struct tally *tally = ctx;
+
+	tally->all++;
+	tally->up += info->established;
+}
+
 static void count_bgp_neighbor(void *ctx, const struct bgp_neighbor_info *info)
 {
 	struct tally *tally = ctx;
@@ -522,10 +532,11 @@ static void count_bgp_neighbor(void *ctx, const struct bgp_neighbor_info *info)
 json_t *view_summary(struct daemon *daemon, struct request *request)
 {
 	json_t *result = json_object(), *down = json_array();
-	struct tally sessions = {}, bgp = {}, pws = {};
+	struct tally sessions = {}, l2tp = {}, bgp = {}, pws = {};
 	struct pe *pe = daemon->pe;
 
 	ldp_for_each_neighbor(pe->ldp, count_neighbor, &sessions);
+	l2tp_for_each_peer(pe->l2tp, count_l2tp_peer, &l2tp);
 	bgp_for_each_neighbor(pe->bgp, count_bgp_neighbor, &bgp);
 	hash_for_each(struct pseudowire, pw, &pe->pws, hash) {
 		pws.all++;
@@ -543,6 +554,8 @@ json_t *view_summary(struct daemon *daemon, struct request *request)
 					    "missing"));
 	set(result, "ldp_neighbors", number(sessions.all));
 	set(result, "ldp_operational", number(sessions.up));
+	set(result, "l2tp_neighbors", number(l2tp.all));
+	set(result, "l2tp_established", number(l2tp.up));
 	set(result, "bgp_neighbors", number(bgp.all));
 	set(result, "bgp_established", number(bgp.up));
 	set(result, "pws", number(pws.all));

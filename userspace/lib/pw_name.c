@@ -224,6 +224,15 @@ struct pw_name pw_name_reverse(const struct pw_name *name)
 	return reverse;
 }
 
+struct pw_name pw_name_untyped(const struct pw_name *name)
+{
+	struct pw_name bare = *name;
+
+	bare.untyped = true;
+	bare.agi.type = bare.saii.type = bare.taii.type = 0;
+	return bare;
+}
+
 static uint8_t *move_value(struct pw_ai *ai, uint8_t *to)
 {
 	if (ai->len)

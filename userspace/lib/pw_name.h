@@ -35,6 +35,7 @@ struct pw_ai {
 
 struct pw_name {
 	bool generalized; /* by the three identifiers, and not by ID */
+	bool untyped; /* they came as bare values, and have type 0 */
 	uint16_t type;
 	uint32_t id;
 	struct pw_ai agi, saii, taii;
@@ -62,6 +63,7 @@ bool pw_name_equal(const struct pw_name *a, const struct pw_name *b);
 void pw_name_key(const struct pw_name *name, struct buf *key);
 /* The same pseudowire, as the other end calls it. */
 struct pw_name pw_name_reverse(const struct pw_name *name);
+struct pw_name pw_name_untyped(const struct pw_name *name);
 /* One allocation, for free(). */
 struct pw_name *pw_name_dup(const struct pw_name *name);
 const char *pw_type_name(uint16_t type);

@@ -11,6 +11,7 @@
 #include "lib/label.h"
 #include "lib/mac.h"
 #include "lib/pw_name.h"
+#include "lib/pw_session.h"
 
 /* RFC 4446, section 3.5 */
 enum pw_status {
@@ -64,6 +65,7 @@ enum pw_progress {
 	PW_REFUSED, /* we refused the peer's label */
 	PW_RELEASED, /* the peer refused ours */
 	PW_TYPE_MISMATCH,
+	PW_MTU_MISMATCH, /* where the protocol itself refuses that */
 	PW_NO_REMOTE_LABEL,
 	PW_NEGOTIATING, /* on the control word */
 	PW_WITHHELD, /* all is agreed, but our label is withdrawn for a fault */
@@ -74,7 +76,11 @@ enum pw_progress {
 struct pw_agreement {
 	enum pw_progress progress;
 	uint32_t code; /* the protocol's own, for a refusal */
-	uint32_t local_label, remote_label; /* or LABEL_NONE */
+	/* Or LABEL_NONE. L2TP has none, and gives 0 for the second once the peer has
+	 * spoken. In their place it has a session, which lasts until it says so.
+	 */
+	uint32_t local_label, remote_label;
+	const struct pw_session *session;
 	uint32_t epoch; /* changes whenever the peer gives its label afresh */
 	uint32_t bundle; /* not 0 while it takes unicast labels; new each time */
 	uint32_t peer_id; /* the same for all addresses of one router, or 0 */
@@ -84,7 +90,7 @@ struct pw_agreement {
 		remote_checks; /* the first are those that can be used */
 	uint16_t remote_type, remote_mtu, requested_vlan;
 	bool control_word, remote_control_word;
-	bool remote_sequencing; /* it asks for that, which only BGP can say */
+	bool remote_sequencing; /* it asks for that, which LDP cannot say */
 	bool flow_label_tx, flow_label_rx;
 	bool status_tlv;
 	char remote_description[PW_DESCRIPTION_MAX + 1];
@@ -103,6 +109,7 @@ struct pw_signal {
 	struct pw_offer offer;
 	const char *description;
 	uint32_t status;
+	bool takes_any_mtu;
 
 	/* Set by the protocol, which then calls changed(). */
 	struct pw_agreement agreed;
@@ -112,6 +119,7 @@ struct pw_signal {
 enum pw_admission {
 	PW_ADMIT, /* keep it; the callee may have opened a signal for it */
 	PW_UNKNOWN_TARGET,
+	PW_UNAUTHORIZED, /* the target is there, but not for this peer */
 	PW_WRONG_TYPE,
 	PW_NO_CIRCUIT,
 	PW_BOUND_TO_OTHER_PE,
@@ -162,9 +170,16 @@ struct signaling_protocol {
 		       struct pw_signal *signal);
 	void (*close)(struct signaling_protocol *protocol,
 		      struct pw_signal *signal);
-	/* The details of PW_NO_SESSION, PW_REFUSED and PW_RELEASED. */
+	/* The details of PW_NO_SESSION, PW_REFUSED and PW_RELEASED. A protocol that
+	 * has no labels says it all, and also for PW_DUPLICATE and PW_NO_REMOTE_LABEL.
+	 */
 	struct text (*explain)(struct signaling_protocol *protocol,
 			       const struct pw_signal *signal);
+	/* Counts the reasons to talk to @peer, beside its pseudowires. Only a
+	 * protocol that has names for pseudowires has this.
+	 */
+	void (*want)(struct signaling_protocol *protocol,
+		     const struct addr *peer, bool want);
 
 	/* These are messages, and are lost if the peer cannot take them now. A
 	 * protocol may lack them.

@@ -54,26 +54,33 @@ bool site_any_importer(const struct pe *pe, const struct site *site,
 	return pe->border && fn(ctx, pe->border, site);
 }
 
-static bool is_acceptable(void *ctx, const struct service *service,
-			  const struct site *site)
+static bool wants_it(void *signaling, const struct service *service,
+		     const struct site *site)
 {
-	return import_check(service, site) == IMPORT_OK;
+	return service->config->signaling == *(enum signaling *)signaling &&
+	       import_check(service, site) == IMPORT_OK;
 }
 
-static void set_wanted(struct pe *pe, struct site *site, bool wanted)
+static void set_wanted(struct pe *pe, struct site *site,
+		       enum signaling signaling, bool may)
 {
-	if (wanted != site->wanted)
-		ldp_want(pe->ldp, site_next_hop(site), wanted);
-	site->wanted = wanted;
+	unsigned int bit = 1U << signaling;
+	bool wanted = may && site_any_importer(pe, site, wants_it, &signaling);
+
+	if (wanted == !!(site->wanted & bit))
+		return;
+	pe_want(pe, signaling, site_next_hop(site), wanted);
+	site->wanted ^= bit;
 }
 
 /* Also a path that is not the best, since the far end may choose that way. */
 static void site_review(struct pe *pe, struct site *site)
 {
-	set_wanted(pe, site,
-		   site->path->session &&
-			   site->path->nlri.key.kind == BGP_MEMBER &&
-			   site_any_importer(pe, site, is_acceptable, NULL));
+	bool remote = site->path->session &&
+		      site->path->nlri.key.kind == BGP_MEMBER;
+
+	set_wanted(pe, site, SIGNALING_LDP, remote);
+	set_wanted(pe, site, SIGNALING_L2TP, remote && pe->config->l2tp.used);
 }
 
 void topic_sync(struct pe *pe, struct topic *topic)
@@ -135,7 +142,8 @@ static struct site *site_new(struct pe *pe, const struct bgp_path *path)
 
 static void site_free(struct pe *pe, struct site *site)
 {
-	set_wanted(pe, site, false);
+	set_wanted(pe, site, SIGNALING_LDP, false);
+	set_wanted(pe, site, SIGNALING_L2TP, false);
 	for (size_t i = 0; i < site->count; i++) {
 		list_del(&site->listings[i].link);
 		topic_sweep(pe, site->listings[i].topic);

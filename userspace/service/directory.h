@@ -36,7 +36,7 @@ struct listing {
 struct site {
 	const struct bgp_path *path;
 	struct tag vpn; /* may be none */
-	bool wanted; /* its next hop, as an LDP peer */
+	unsigned int wanted; /* its next hop, by a bit for each protocol */
 	size_t count;
 	struct listing listings[];
 };
@@ -63,7 +63,7 @@ typedef void site_fn(void *ctx, const struct site *site);
 
 /* directory.c */
 void directory_path_changed(struct pe *pe, struct bgp_path *path, bool present);
-/* Decides anew whose next hops are LDP peers. */
+/* Decides anew whose next hops are LDP or L2TP peers. */
 void topic_sync(struct pe *pe, struct topic *topic);
 void directory_review_all(struct pe *pe);
 

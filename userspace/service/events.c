@@ -33,6 +33,8 @@ static void on_link(struct dataplane_user *user, const struct link_info *info)
 			return;
 		touch_link(pe, link);
 	}
+	if (!info->up)
+		conduit_failed(pe, info->ifindex, false);
 	touch_link(pe, links_set(&pe->links, info));
 }
 
@@ -41,6 +43,7 @@ static void on_link_gone(struct dataplane_user *user, int ifindex)
 	struct pe *pe = PE_OF(user, from_kernel);
 	struct link *link = link_by_index(&pe->links, ifindex);
 
+	conduit_failed(pe, ifindex, true);
 	if (link) {
 		touch_link(pe, link);
 		links_del(&pe->links, link);
@@ -193,6 +196,12 @@ static void on_session(struct ldp_user *user, const struct addr *lsr_id,
 	report_session(PE_OF(user, from_ldp), "ldp", lsr_id, up, why);
 }
 
+static void on_l2tp_connection(struct l2tp_user *user, const struct addr *peer,
+			       bool up, const char *why)
+{
+	report_session(PE_OF(user, from_l2tp), "l2tp", peer, up, why);
+}
+
 static void on_bgp_session(struct bgp_user *user, const struct addr *peer,
 			   bool up, const char *why)
 {
@@ -211,7 +220,11 @@ static struct pseudowire *pw_of(struct pw_signal *signal)
 
 static void on_signal(struct signaling_user *user, struct pw_signal *signal)
 {
-	pw_touch(pw_of(signal));
+	struct pseudowire *pw = pw_of(signal);
+
+	if (pw_is_bare(pw) && (signal->agreed.session || pw->tunnel->conduit))
+		tunnel_touch(pw->tunnel);
+	pw_touch(pw);
 }
 
 static enum pw_admission on_admit(struct signaling_user *user,
@@ -273,6 +286,7 @@ void pe_events_init(struct pe *pe)
 		.channel = on_channel,
 	};
 	pe->from_ldp = (struct ldp_user){ on_labels, on_session };
+	pe->from_l2tp = (struct l2tp_user){ on_l2tp_connection };
 	pe->from_bgp = (struct bgp_user){ on_path, on_bgp_session };
 	pe->from_signaling = (struct signaling_user){
 		.changed = on_signal,

@@ -94,7 +94,7 @@ struct text import_explain(const struct service *service,
 			     addr_text(site_next_hop(site)).s,
 			     pw_number_text(site_id(site)).s, name);
 	case IMPORT_NO_TRANSPORT:
-		return textf("LDP has no %s transport address for its next hop",
+		return textf("we have no %s transport address for its next hop",
 			     family_name(site_next_hop(site)->family));
 	case IMPORT_ENCAPSULATION:
 		return textf(

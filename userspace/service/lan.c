@@ -18,10 +18,13 @@ static struct pseudowire *pw_to(const struct service *service,
 static void set_n_pe(struct service *service, const struct addr *n_pe)
 {
 	if (service->lan->n_pe.family)
-		ldp_want(service->pe->ldp, &service->lan->n_pe, false);
+		pe_want(service->pe, service->lan->n_pe_signaling,
+			&service->lan->n_pe, false);
 	service->lan->n_pe = n_pe ? *n_pe : (struct addr){};
-	if (service->lan->n_pe.family)
-		ldp_want(service->pe->ldp, n_pe, true);
+	if (!service->lan->n_pe.family)
+		return;
+	service->lan->n_pe_signaling = service->config->signaling;
+	pe_want(service->pe, service->config->signaling, n_pe, true);
 }
 
 void lan_destroy(struct service *service)
@@ -230,7 +233,9 @@ enum pw_admission lan_admit(struct service *service, const struct addr *peer,
 	}
 
 	pw = find_meant(service, peer, &same_type);
-	if (!pw || !pw->protocol || !accepts(pw, &same_type))
+	if (!pw)
+		return PW_UNAUTHORIZED;
+	if (!pw->protocol || !accepts(pw, &same_type))
 		return PW_UNKNOWN_TARGET;
 	if (!addr_equal(&pw->signal.peer, peer))
 		return pw_follow(pw, peer);

@@ -12,6 +12,7 @@ struct lan {
 	struct lan_spec spec; /* what the kernel has */
 	struct ipls *ipls; /* NULL for a VPLS */
 	struct addr n_pe; /* that LDP wants for it, or none */
+	enum signaling n_pe_signaling;
 	struct hash blocks; /* of labels, if BGP signals it */
 	bool starved; /* it lacks one of those */
 };

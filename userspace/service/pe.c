@@ -29,6 +29,30 @@ void pe_fail(struct pe *pe, const char *what, const char *why)
 		pe->failure = textf("%s: %s", what, why);
 }
 
+struct signaling_protocol *pe_protocol(struct pe *pe, enum signaling signaling)
+{
+	switch (signaling) {
+	case SIGNALING_STATIC:
+		return &pe->statics.protocol;
+	case SIGNALING_BGP:
+		return &block_signaling;
+	case SIGNALING_LOCAL:
+		return &pe->local.protocol;
+	case SIGNALING_L2TP:
+		return l2tp_signaling(pe->l2tp);
+	default:
+		return ldp_signaling(pe->ldp);
+	}
+}
+
+void pe_want(struct pe *pe, enum signaling signaling, const struct addr *peer,
+	     bool want)
+{
+	struct signaling_protocol *protocol = pe_protocol(pe, signaling);
+
+	protocol->want(protocol, peer, want);
+}
+
 void pe_poll(struct pe *pe)
 {
 	dataplane_poll(pe->dp, &pe->from_kernel);
@@ -179,6 +203,9 @@ uint64_t pe_run(struct pe *pe)
 	deadline =
 		earlier(deadline,
 			ldp_run(pe->ldp, pe_is_busy(pe) || pe->awaits_routes));
+	deadline = earlier(deadline,
+			   l2tp_run(pe->l2tp,
+				    pe_is_busy(pe) || pe->awaits_routes));
 	if (pe_is_busy(pe) || chores_pending(pe))
 		return 0;
 	deadline = earlier(deadline, timers_next(&pe->timers));
@@ -239,6 +266,7 @@ const char *pe_configure(struct pe *pe, const struct config *config)
 	label_pool_set_range(pe->labels, config->core.label_range.min,
 			     config->core.label_range.max);
 	ldp_configure(pe->ldp, config);
+	l2tp_configure(pe->l2tp, config);
 	bgp_configure(pe->bgp, config);
 	pe->lease_at = 0;
 	renew_lease(pe);
@@ -261,7 +289,7 @@ const char *pe_configure(struct pe *pe, const struct config *config)
 }
 
 struct pe *pe_new(struct dataplane *dp, bool kernel, struct ldp_io *io,
-		  struct pe_user *user, clock_fn *now)
+		  struct l2tp_io *l2tp_io, struct pe_user *user, clock_fn *now)
 {
 	struct pe *pe = xzalloc(sizeof(*pe));
 
@@ -274,6 +302,7 @@ struct pe *pe_new(struct dataplane *dp, bool kernel, struct ldp_io *io,
 	pe->labels = label_pool_new(now);
 	pe->ldp = ldp_new(io, &pe->from_ldp, &pe->from_signaling, pe->labels,
 			  now, kernel);
+	pe->l2tp = l2tp_new(l2tp_io, &pe->from_l2tp, &pe->from_signaling, now);
 	pe->bgp = bgp_new(io->tcp, &pe->from_bgp, now);
 	static_signaling_init(&pe->statics, pe->labels);
 	local_signaling_init(&pe->local, &pe->from_signaling, pe->labels);
@@ -283,6 +312,8 @@ struct pe *pe_new(struct dataplane *dp, bool kernel, struct ldp_io *io,
 void pe_leave(struct pe *pe)
 {
 	liveness_leave(pe);
+	/* Its sessions go with our sockets. */
+	l2tp_stop(pe->l2tp);
 }
 
 void pe_free(struct pe *pe)
@@ -292,6 +323,7 @@ void pe_free(struct pe *pe)
 	services_configure(pe, NULL, false);
 	bgp_free(pe->bgp);
 	ldp_stop(pe->ldp);
+	l2tp_stop(pe->l2tp);
 	lsps_free(pe);
 	review_links(pe);
 	while (chores_pending(pe))
@@ -300,6 +332,7 @@ void pe_free(struct pe *pe)
 		dataplane_flush(pe->dp);
 
 	ldp_free(pe->ldp);
+	l2tp_free(pe->l2tp);
 	core_free(pe);
 	timers_free(&pe->timers);
 	links_free(&pe->links);

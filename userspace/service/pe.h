@@ -11,6 +11,7 @@
 #include "dataplane/dataplane.h"
 #include "lib/timer.h"
 #include "proto/bgp/bgp.h"
+#include "proto/l2tp/l2tp.h"
 #include "proto/ldp/ldp.h"
 #include "proto/local.h"
 #include "service/links.h"
@@ -42,11 +43,13 @@ struct pe {
 	bool kernel; /* false if we may only watch it */
 	struct label_pool *labels;
 	struct ldp *ldp;
+	struct l2tp *l2tp;
 	struct bgp *bgp;
 	struct static_signaling statics;
 	struct local_signaling local;
 	struct dataplane_user from_kernel;
 	struct ldp_user from_ldp;
+	struct l2tp_user from_l2tp;
 	struct bgp_user from_bgp;
 	struct signaling_user from_signaling;
 
@@ -57,6 +60,7 @@ struct pe {
 	struct hash forwarders; /* services, by AGI and SAII */
 	struct hash pws; /* by kernel ID */
 	struct hash tunnels;
+	struct hash conduits; /* by ifindex */
 	struct hash lsps;
 	struct hash topics; /* see directory.h */
 	struct service *border; /* the splice for all VPNs, or NULL */
@@ -86,7 +90,7 @@ struct pe {
 
 /* With @kernel, its first configuration takes over what an earlier run left. */
 struct pe *pe_new(struct dataplane *dp, bool kernel, struct ldp_io *io,
-		  struct pe_user *user, clock_fn *now);
+		  struct l2tp_io *l2tp_io, struct pe_user *user, clock_fn *now);
 /* Closes the sessions and removes all that was put into the kernel. */
 void pe_free(struct pe *pe);
 /* Before a restart. All that is left to do then is to end the process. */
@@ -115,6 +119,10 @@ void pe_refresh(struct pe *pe);
 
 /* Whether any pseudowire has yet to be worked out. */
 bool pe_is_busy(const struct pe *pe);
+struct signaling_protocol *pe_protocol(struct pe *pe, enum signaling signaling);
+/* Counts the reasons to talk to @peer by LDP or L2TP, beside its pseudowires. */
+void pe_want(struct pe *pe, enum signaling signaling, const struct addr *peer,
+	     bool want);
 /* Reports a failure that is new. */
 void pe_fail(struct pe *pe, const char *what, const char *why);
 void pe_retry_later(struct pe *pe);

@@ -201,26 +201,12 @@ static struct pw_offer make_offer(const struct pseudowire *pw)
 static void take_settings(struct pseudowire *pw)
 {
 	pw->signal.description = pw->service->config->description;
+	pw->signal.takes_any_mtu = pw->service->config->ignore_mtu_mismatch;
 	pw->signal.offer = make_offer(pw);
 	pw->cookie = pw_cookie(pw, &pw->signal.peer, pw->signal.name);
 	tunnel_join(pw);
 	set_error(pw, NULL);
 	pw_touch(pw);
-}
-
-static struct signaling_protocol *protocol_for(struct pe *pe,
-					       enum signaling signaling)
-{
-	switch (signaling) {
-	case SIGNALING_STATIC:
-		return &pe->statics.protocol;
-	case SIGNALING_BGP:
-		return &block_signaling;
-	case SIGNALING_LOCAL:
-		return &pe->local.protocol;
-	default:
-		return ldp_signaling(pe->ldp);
-	}
 }
 
 void pw_open(struct pseudowire *pw, const struct peer_config *peer,
@@ -230,7 +216,7 @@ void pw_open(struct pseudowire *pw, const struct peer_config *peer,
 
 	pw->signal.peer = peer->address;
 	pw->signaling = wanted_signaling(pw);
-	pw->protocol = protocol_for(pe, pw->signaling);
+	pw->protocol = pe_protocol(pe, pw->signaling);
 	pw->signal.mate = pw->mate ? &pw->mate->signal : NULL;
 	pw->signal.name = pw_name_dup(name);
 	pw->signal.static_local = peer->local_label;
@@ -287,7 +273,15 @@ void pw_close(struct pseudowire *pw)
 
 static bool is_signaled(const struct pseudowire *pw)
 {
-	return pw->signaling == SIGNALING_LDP || pw->signaling == SIGNALING_BGP;
+	return signaling_has_names(pw->signaling) ||
+	       pw->signaling == SIGNALING_BGP;
+}
+
+static uint32_t label_to_send(const struct pseudowire *pw)
+{
+	uint32_t label = pw->signal.agreed.remote_label;
+
+	return label >= LABEL_MIN ? label : LABEL_NONE;
 }
 
 static void make_splice_spec(const struct pseudowire *pw, struct pw_spec *spec)
@@ -295,9 +289,12 @@ static void make_splice_spec(const struct pseudowire *pw, struct pw_spec *spec)
 	spec->local_label = pw->signal.agreed.local_label;
 	spec->enabled = pw_may_swap(pw) && pw->mate->tunnel->installed;
 	if (spec->enabled) {
-		spec->remote_label = pw->mate->signal.agreed.remote_label;
+		spec->remote_label = label_to_send(pw->mate);
 		spec->out_tunnel = pw->mate->tunnel->id;
 	}
+	if (pw_is_bare(pw) != pw_is_bare(pw->mate))
+		spec->control_word = pw->signal.agreed.control_word ||
+				     pw->mate->signal.agreed.control_word;
 }
 
 static void make_spec(const struct pseudowire *pw, struct pw_spec *spec)
@@ -308,7 +305,9 @@ static void make_spec(const struct pseudowire *pw, struct pw_spec *spec)
 	memset(spec, 0, sizeof(*spec));
 	spec->id = pw->id;
 	spec->tunnel = pw->tunnel->id;
-	spec->cookie = pw->cookie;
+	/* An L2TP session ends with this run, so the next has nothing to take. */
+	if (!pw_is_bare(pw) && !pw_is_bare(pw->mate))
+		spec->cookie = pw->cookie;
 	spec->cookie.control_word = agreed->control_word;
 	spec->leased = is_signaled(pw) || (pw->mate && is_signaled(pw->mate));
 	spec->ttl = (uint8_t)config->ttl;
@@ -323,9 +322,7 @@ static void make_spec(const struct pseudowire *pw, struct pw_spec *spec)
 	/* Bound even while it is down, so that its packets are counted here. */
 	spec->local_label = pw->signal.offer.bundle ? LABEL_NONE :
 						      agreed->local_label;
-	spec->remote_label = agreed->remote_label >= LABEL_MIN ?
-				     agreed->remote_label :
-				     LABEL_NONE;
+	spec->remote_label = label_to_send(pw);
 	spec->tag = pw_tag(pw);
 	spec->spoke = pw_is_spoke(pw);
 	spec->ip = config->pw_type == PW_TYPE_IP;
@@ -347,7 +344,8 @@ static bool program(struct pseudowire *pw)
 	bool fresh;
 
 	if (!pw->tunnel->installed ||
-	    (pw->mate ? pw->signal.agreed.local_label == LABEL_NONE :
+	    (pw->mate ? pw->signal.agreed.local_label == LABEL_NONE &&
+				!pw_is_bare(pw) :
 			!pw->service->ifindex)) {
 		uninstall(pw);
 		set_error(pw, NULL);

@@ -74,6 +74,12 @@ struct pseudowire {
 	struct list ces; /* those behind it */
 };
 
+/* Whether it is open, and its kernel object has no labels but a session's device. */
+static inline bool pw_is_bare(const struct pseudowire *pw)
+{
+	return pw && pw->protocol && pw->signaling == SIGNALING_L2TP;
+}
+
 /* Where a name keeps its identifiers. */
 struct pw_name_store {
 	struct addr saii, taii;

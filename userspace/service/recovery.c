@@ -70,6 +70,16 @@ static bool routes_outlast_us(const struct config *config)
 	return false;
 }
 
+/* Of L2TP only the devices are left, but they say which circuit a pool gave whom. */
+static bool has_found_any(const struct recovery *recovery)
+{
+	hash_for_each(struct tunnel, tunnel, &recovery->tunnels, by_id)
+		if (tunnel->key.transport == L2VPN_TRANSPORT_DEVICE)
+			return true;
+	return hash_count(&recovery->pws) || hash_count(&recovery->transits) ||
+	       hash_count(&recovery->lans);
+}
+
 void recovery_begin(struct pe *pe)
 {
 	const struct restart_config *config = &pe->config->restart;
@@ -90,8 +100,7 @@ void recovery_begin(struct pe *pe)
 	recovery->end = recovery->start + SECONDS(config->time);
 	recovery->timer.fire = on_timer;
 	relics_gather(recovery);
-	if (!hash_count(&recovery->pws) && !hash_count(&recovery->transits) &&
-	    !hash_count(&recovery->lans)) {
+	if (!has_found_any(recovery)) {
 		recovery_end(pe);
 		return;
 	}

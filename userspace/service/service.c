@@ -89,43 +89,75 @@ void service_wake(struct service *service)
 	}
 }
 
-static void forwarder_key(const struct pw_ai *agi, const struct pw_ai *saii,
-			  struct buf *key)
+static bool is_untyped(const struct service *service)
 {
-	pw_ai_key(agi, key);
-	pw_ai_key(saii, key);
+	return service->config->signaling == SIGNALING_L2TP;
+}
+
+static void forwarder_key(const struct pw_name *name, struct buf *key)
+{
+	buf_u8(key, name->untyped);
+	pw_ai_key(&name->agi, key);
+	pw_ai_key(&name->saii, key);
 }
 
 static struct service *find_forwarder(const struct pe *pe,
-				      const struct pw_ai *agi,
-				      const struct pw_ai *saii)
+				      const struct pw_name *name)
 {
 	struct service *service;
 	struct buf key = {};
 
-	forwarder_key(agi, saii, &key);
+	forwarder_key(name, &key);
 	service = hash_find(&pe->forwarders, key.data, key.len, struct service,
 			    forwarder);
 	buf_free(&key);
 	return service;
 }
 
-/* RFC 8077, section 6.2.3. A LAN goes by its group alone. */
+/* A LAN goes by its group alone. */
+static struct service *find_target(const struct pe *pe, struct pw_name name)
+{
+	struct service *service = find_forwarder(pe, &name);
+
+	if (service)
+		return service;
+	name.saii.len = 0;
+	service = find_forwarder(pe, &name);
+	return service && service->model != &vpws_model ? service : NULL;
+}
+
+/* Identifiers that came without types get those that the service has. */
+static enum pw_admission ask(struct service *service, const struct addr *peer,
+			     struct pw_name name)
+{
+	struct pw_name own = config_pw_name(service->config);
+
+	if (name.untyped) {
+		name.untyped = false;
+		name.agi.type = own.agi.type;
+		name.saii.type = own.saii.type;
+		name.taii.type = own.taii.len || name.taii.len % 4 == 0 ?
+					 own.taii.type :
+					 PW_AI_TEXT;
+	}
+	return service->model->admit(service, peer, &name);
+}
+
+/* RFC 8077, section 6.2.3; RFC 4667, section 5.1 */
 enum pw_admission services_admit(struct pe *pe, const struct addr *peer,
 				 const struct pw_name *name)
 {
-	struct service *service = find_forwarder(pe, &name->agi, &name->saii);
+	struct service *service = find_target(pe, *name);
 	enum pw_admission verdict = PW_UNKNOWN_TARGET;
 
-	if (!service) {
-		service = find_forwarder(pe, &name->agi, &(struct pw_ai){});
-		if (service && service->model == &vpws_model)
-			service = NULL;
-	}
+	/* Two ends on this router need no protocol. */
+	if (!service && config_is_own(pe->config, peer))
+		service = find_target(pe, pw_name_untyped(name));
 	if (service)
-		verdict = service->model->admit(service, peer, name);
-	if (verdict == PW_UNKNOWN_TARGET && pe->border)
-		verdict = pe->border->model->admit(pe->border, peer, name);
+		verdict = ask(service, peer, *name);
+	if ((verdict == PW_UNKNOWN_TARGET || verdict == PW_UNAUTHORIZED) &&
+	    pe->border && is_untyped(pe->border) == name->untyped)
+		verdict = ask(pe->border, peer, *name);
 	return verdict;
 }
 
@@ -149,7 +181,9 @@ static void register_forwarder(struct service *service)
 		return;
 	if (config->pool_id)
 		name.saii = pw_aii_of(config->pool_id, &store);
-	forwarder_key(&name.agi, &name.saii, key);
+	if (is_untyped(service))
+		name = pw_name_untyped(&name);
+	forwarder_key(&name, key);
 	hash_add(&service->pe->forwarders, &service->forwarder, key->data,
 		 key->len);
 }

@@ -51,24 +51,30 @@ void splice_restart(struct service *service)
 	}
 }
 
-static bool is_static(const struct pseudowire *pw)
+static enum signaling signaling_of(const struct pseudowire *pw)
 {
-	return config_signaling(pw->service->config, pw_peer(pw)) ==
-	       SIGNALING_STATIC;
+	return config_signaling(pw->service->config, pw_peer(pw));
 }
 
-/* Between two signalled segments we only repeat what the other end said (section
- * 7.2). A static segment says nothing, and a U-PE waits for us. Then both get
- * our own settings, and must take them.
+static bool is_static(const struct pseudowire *pw)
+{
+	return signaling_of(pw) == SIGNALING_STATIC;
+}
+
+/* Between two segments of one protocol we only repeat what the other end said
+ * (section 7.2). A static segment says nothing, LDP and L2TP do not say the same,
+ * and a U-PE waits for us. Then both get our own settings. They must take them,
+ * but for a control word that goes no further.
  */
 void splice_tailor(const struct pseudowire *pw, struct pw_offer *offer)
 {
 	const struct pw_agreement *other = &pw->mate->signal.agreed;
 	bool heard = pw->mate->protocol && other->remote_label != LABEL_NONE;
 
-	offer->needs_control_word = offer->control_word;
+	if (signaling_of(pw->mate) != SIGNALING_L2TP)
+		offer->needs_control_word = offer->control_word;
 	offer->checks = 0;
-	if (is_static(pw) || is_static(pw->mate) ||
+	if (is_static(pw) || signaling_of(pw) != signaling_of(pw->mate) ||
 	    pw->service->config->u_pes.count)
 		return;
 

@@ -25,7 +25,7 @@ static struct tunnel *tunnel_new(struct pe *pe, const struct tunnel_key *key,
 struct tunnel *tunnel_inherit(struct pe *pe, const struct tunnel_spec *spec)
 {
 	struct tunnel_key key = { spec->peer, (uint8_t)spec->transport,
-				  spec->unlabeled, spec->fragment };
+				  spec->unlabeled, spec->fragment, 0 };
 	struct tunnel *tunnel = tunnel_new(pe, &key, spec->id);
 
 	memcpy(&tunnel->spec, spec, sizeof(*spec));
@@ -48,7 +48,8 @@ void tunnel_join(struct pseudowire *pw)
 	bool mpls = transport == L2VPN_TRANSPORT_MPLS;
 	struct tunnel_key key = { pw->signal.peer, (uint8_t)transport,
 				  config->unlabeled && mpls,
-				  config->fragment && !mpls };
+				  config->fragment && !mpls,
+				  pw_is_bare(pw) ? pw->id : 0 };
 	struct pe *pe = pw->service->pe;
 	struct tunnel *tunnel;
 
@@ -60,6 +61,8 @@ void tunnel_join(struct pseudowire *pw)
 	tunnel_leave(pw);
 	list_add(&tunnel->pws, &pw->of_tunnel);
 	pw->tunnel = tunnel;
+	if (tunnel->conduit)
+		tunnel_touch(tunnel);
 }
 
 void tunnel_leave(struct pseudowire *pw)
@@ -76,7 +79,9 @@ void tunnel_sweep(struct tunnel *tunnel)
 	list_del(&tunnel->unused);
 	if (!list_empty(&tunnel->pws) || tunnel->inherited)
 		return;
-	if (tunnel->installed)
+	conduit_close(tunnel);
+	/* The kernel may have it from before a refusal. */
+	if (pe_has_module(tunnel->pe))
 		dataplane_delete(tunnel->pe->dp, OBJECT_TUNNEL, tunnel->id);
 	list_del(&tunnel->dirty);
 	hash_del(&tunnel->pe->tunnels, &tunnel->hash);
@@ -127,15 +132,21 @@ static bool install(struct tunnel *tunnel, struct paths *paths)
 	struct tunnel_spec spec;
 	struct text error;
 	bool known;
+	int err;
 
 	make_spec(tunnel, &spec);
+	err = conduit_sync(tunnel, &spec.ifindex);
 	tunnel->borrows = tunnel->inherited &&
 			  borrow(&spec.hops, &tunnel->spec.hops);
 	known = tunnel->installed && !tunnel->doubtful &&
 		same_bytes(&spec, &tunnel->spec);
 	tunnel->doubtful = false;
-	if ((known || !dataplane_set_tunnel(dp, &spec)) &&
-	    !dataplane_get_paths(dp, tunnel->id, paths)) {
+	if (!err && !known)
+		err = dataplane_set_tunnel(dp, &spec);
+	/* Only now, or the host would hear the customer. */
+	if (!err && !known && spec.ifindex)
+		err = dataplane_set_up(dp, spec.ifindex);
+	if (!err && !dataplane_get_paths(dp, tunnel->id, paths)) {
 		memcpy(&tunnel->spec, &spec, sizeof(spec));
 		tunnel->error = (struct text){ "" };
 		return true;
@@ -164,6 +175,8 @@ void tunnel_sync(struct tunnel *tunnel)
 	struct paths paths = {};
 	bool installed = pe_has_module(tunnel->pe) && install(tunnel, &paths);
 
+	if (!pe_has_module(tunnel->pe))
+		conduit_close(tunnel);
 	/* A new path that is as good as the old is nothing to the pseudowires. */
 	if (installed != tunnel->installed ||
 	    least_mtu(&paths) != least_mtu(&tunnel->paths))

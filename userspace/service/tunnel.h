@@ -17,9 +17,11 @@ struct tunnel {
 		struct addr peer;
 		uint8_t transport;
 		bool unlabeled, fragment;
+		uint32_t owner; /* the pseudowire, if it can have only one */
 	} key;
 	uint32_t id;
 	struct list pws;
+	struct conduit *conduit; /* may be NULL */
 
 	/* During a recovery. */
 	struct hash_node by_id;
@@ -53,6 +55,15 @@ void tunnel_sweep(struct tunnel *tunnel);
 struct text tunnel_explain(const struct tunnel *tunnel);
 /* What goes before the pseudowire label. */
 uint32_t tunnel_overhead(const struct tunnel *tunnel, const struct path *path);
+
+/* conduit.c */
+/* Makes, keeps or ends the session that its pseudowire has agreed, and gives the
+ * device of that if there is one. Returns 0 or a negative errno.
+ */
+int conduit_sync(struct tunnel *tunnel, int *ifindex);
+void conduit_close(struct tunnel *tunnel);
+/* A link, which may be that of a session, is down or has gone. */
+void conduit_failed(struct pe *pe, int ifindex, bool gone);
 
 /* lsp.c: a host route that we advertise a label for, as egress or in transit. */
 struct lsp {

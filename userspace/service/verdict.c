@@ -43,6 +43,7 @@ enum reason pw_signaling_fault(const struct pseudowire *pw)
 		[PW_REFUSED] = REASON_REFUSED,
 		[PW_RELEASED] = REASON_PEER_REFUSED,
 		[PW_TYPE_MISMATCH] = REASON_TYPE_MISMATCH,
+		[PW_MTU_MISMATCH] = REASON_MTU_MISMATCH,
 		[PW_NO_REMOTE_LABEL] = REASON_NO_REMOTE_LABEL,
 		[PW_NEGOTIATING] = REASON_CONTROL_WORD,
 	};
@@ -103,8 +104,9 @@ bool pw_may_swap(const struct pseudowire *pw)
 {
 	return pw->mate->protocol && !pw_signaling_fault(pw) &&
 	       !pw_signaling_fault(pw->mate) &&
-	       pw->signal.agreed.control_word ==
-		       pw->mate->signal.agreed.control_word;
+	       (pw_is_bare(pw) || pw_is_bare(pw->mate) ||
+		pw->signal.agreed.control_word ==
+			pw->mate->signal.agreed.control_word);
 }
 
 static uint32_t remote_faults(const struct pseudowire *pw)
@@ -239,11 +241,21 @@ static const char *on_off(bool on)
 	return on ? "on" : "off";
 }
 
+static bool is_about_labels(const struct pseudowire *pw, enum reason reason)
+{
+	return reason == REASON_REFUSED || reason == REASON_PEER_REFUSED ||
+	       reason == REASON_NO_REMOTE_LABEL ||
+	       (reason == REASON_DUPLICATE &&
+		pw->signal.agreed.progress == PW_DUPLICATE);
+}
+
 struct text pw_explain_reason(const struct pseudowire *pw, enum reason reason)
 {
 	const struct pw_agreement *agreed = &pw->signal.agreed;
 	const struct pw_signal *signal = &pw->signal;
 
+	if (pw_is_bare(pw) && is_about_labels(pw, reason))
+		return pw->protocol->explain(pw->protocol, signal);
 	switch (reason) {
 	case REASON_NONE:
 		return (struct text){ "" };

@@ -165,9 +165,8 @@ static enum pw_admission vpws_admit(struct service *service,
 	struct pw_name wanted;
 	struct cookie cookie;
 
-	/* A stranger does not get to learn which names exist. */
 	if (!config->peers.count && !is_eligible(service, peer, &name->taii))
-		return PW_UNKNOWN_TARGET;
+		return PW_UNAUTHORIZED;
 	if (pw->key.origin == PW_DISCOVERED &&
 	    pw_ai_equal(&config->taii, &name->taii))
 		return pw_follow(pw, peer);

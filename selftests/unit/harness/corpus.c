@@ -7,6 +7,10 @@
 
 #define SEED_MAX 4096
 
+/* Of one test. */
+#define STEPS_MAX 1000
+
+static unsigned int steps;
 static struct buf session;
 static struct text session_target;
 
@@ -33,7 +37,7 @@ void corpus_save(const char *target, const void *bytes, size_t len)
 void corpus_step(const char *protocol, enum step step, int peer,
 		 const struct buf *bytes)
 {
-	if (!getenv("CORPUS"))
+	if (!getenv("CORPUS") || ++steps > STEPS_MAX)
 		return;
 	corpus_save(step == STEP_CHANNEL ? "channel" : protocol, bytes->data,
 		    bytes->len);
@@ -49,4 +53,5 @@ void corpus_end_session(void)
 {
 	corpus_save(session_target.s, session.data, session.len);
 	buf_free(&session);
+	steps = 0;
 }

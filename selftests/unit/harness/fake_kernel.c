@@ -104,8 +104,9 @@ size_t fake_count_objects(const struct dataplane *dp)
 	size_t count = 0;
 
 	for (size_t i = 0; i < FAKE_MAX; i++)
-		count += dp->links[i].owned + !!dp->tunnels[i].id +
-			 !!dp->pws[i].id + !!dp->macs[i].key.ifindex;
+		count += dp->links[i].owned + !!dp->sessions[i].local.id +
+			 !!dp->tunnels[i].id + !!dp->pws[i].id +
+			 !!dp->macs[i].key.ifindex;
 	return count;
 }
 
@@ -218,6 +219,57 @@ int dataplane_set_master(struct dataplane *dp, int ifindex, int master)
 	return 0;
 }
 
+int dataplane_add_session(struct dataplane *dp,
+			  const struct pw_session *session, int *ifindex)
+{
+	struct link_info *link;
+
+	if (dp->refuse_sessions)
+		return -EPROTONOSUPPORT;
+	link = fake_add_link(dp, textf("l2tp%08x", session->local.id).s);
+	link->up = false;
+	dp->sessions[link - dp->links] = *session;
+	*ifindex = link->ifindex;
+	return 0;
+}
+
+static void end_session(struct dataplane *dp, struct pw_session *session)
+{
+	int ifindex = dp->links[session - dp->sessions].ifindex;
+
+	for_each_slot(tunnel, dp->tunnels)
+		if (tunnel->ifindex == ifindex)
+			tunnel->ifindex = 0;
+	dataplane_del_link(dp, ifindex);
+	memset(session, 0, sizeof(*session));
+}
+
+void dataplane_del_session(struct dataplane *dp,
+			   const struct pw_session *session)
+{
+	for_each_slot(slot, dp->sessions)
+		if (slot->local.id && slot->local.id == session->local.id)
+			end_session(dp, slot);
+}
+
+void fake_close_connection(struct dataplane *dp, uint32_t connection)
+{
+	for_each_slot(slot, dp->sessions)
+		if (slot->local.id &&
+		    (!connection || slot->local.connection == connection))
+			end_session(dp, slot);
+}
+
+const struct pw_session *fake_session(struct dataplane *dp,
+				      const struct tunnel_spec *tunnel)
+{
+	const struct link_info *link = tunnel->id && tunnel->ifindex ?
+					       link_at(dp, tunnel->ifindex) :
+					       NULL;
+
+	return link && link->up ? &dp->sessions[link - dp->links] : NULL;
+}
+
 int dataplane_get_route(struct dataplane *dp, const struct addr *dest,
 			struct hops *hops, bool *exact)
 {
@@ -274,6 +326,17 @@ static struct pw_spec *pw_slot(struct dataplane *dp, uint32_t id)
 	return NULL;
 }
 
+static bool is_bare(struct dataplane *dp, uint32_t tunnel)
+{
+	return tunnel_slot(dp, tunnel)->transport == L2VPN_TRANSPORT_DEVICE;
+}
+
+static bool suits(struct dataplane *dp, uint32_t tunnel, uint32_t label)
+{
+	return is_bare(dp, tunnel) ? label == LABEL_NONE :
+				     label >= LABEL_MIN && label <= LABEL_MAX;
+}
+
 int dataplane_set_tunnel(struct dataplane *dp, const struct tunnel_spec *spec)
 {
 	dp->tunnel_requests++;
@@ -315,9 +378,12 @@ int dataplane_set_pw(struct dataplane *dp, const struct pw_spec *spec,
 			       spec->enabled) ||
 			      (pw->local_label == spec->local_label &&
 			       pw->local_label != LABEL_NONE)));
-	assert_false(spec->enabled && ((spec->local_label == LABEL_NONE) !=
-					       (type == SERVICE_IPLS) ||
-				       spec->remote_label == LABEL_NONE));
+	assert_true(!spec->enabled ||
+		    (suits(dp, spec->tunnel, spec->remote_label) &&
+		     (type == SERVICE_IPLS ?
+			      spec->local_label == LABEL_NONE :
+			      suits(dp, spec->tunnel, spec->local_label))));
+	assert_false(is_bare(dp, spec->tunnel) && spec->control_word);
 	replace_pw(dp, slot ?: pw_slot(dp, 0), spec);
 	return 0;
 }
@@ -332,10 +398,12 @@ int dataplane_set_splice(struct dataplane *dp, const struct pw_spec *spec)
 		return -ENOENT;
 	for_each_slot(pw, dp->pws)
 		assert_false(pw->id && pw != slot &&
-			     pw->local_label == spec->local_label);
-	assert_in_range(spec->local_label, LABEL_MIN, LABEL_MAX);
-	if (spec->enabled)
-		assert_in_range(spec->remote_label, LABEL_MIN, LABEL_MAX);
+			     pw->local_label == spec->local_label &&
+			     (pw->tunnel == spec->tunnel ||
+			      !is_bare(dp, spec->tunnel)));
+	assert_true(suits(dp, spec->tunnel, spec->local_label));
+	assert_true(!spec->enabled ||
+		    suits(dp, spec->out_tunnel, spec->remote_label));
 	replace_pw(dp, slot ?: pw_slot(dp, 0), spec);
 	return 0;
 }

@@ -14,6 +14,7 @@ struct dataplane {
 	struct link_info links[FAKE_MAX]; /* a free slot has no index */
 	struct addr addresses[N_FAMILIES]; /* on lo */
 	struct tunnel_spec tunnels[FAKE_MAX];
+	struct pw_session sessions[FAKE_MAX]; /* in the slots of their links */
 	struct pw_spec pws[FAKE_MAX];
 	struct lan_spec lans[FAKE_MAX];
 	struct mac_spec macs[FAKE_MAX];
@@ -24,7 +25,7 @@ struct dataplane {
 	struct buf sent; /* a line for each message to a customer edge */
 	int last_ifindex;
 	bool module, route;
-	bool refuse_pws;
+	bool refuse_pws, refuse_sessions;
 	bool changed, module_changed; /* since the last poll */
 	unsigned int pw_requests, tunnel_requests, sequence_restarts;
 	unsigned int outages; /* changes to what was forwarding */
@@ -38,6 +39,11 @@ void fake_set_route(struct dataplane *dp, bool route);
 void fake_set_module(struct dataplane *dp, bool module);
 /* The pseudowire of a service device, or NULL. */
 const struct pw_spec *fake_pw(struct dataplane *dp, const char *name);
+/* The session whose device @tunnel has, if that is up. */
+const struct pw_session *fake_session(struct dataplane *dp,
+				      const struct tunnel_spec *tunnel);
+/* Ends the sessions of a connection, or with 0 all. */
+void fake_close_connection(struct dataplane *dp, uint32_t connection);
 /* The entry of a MAC address in any LAN, or NULL. */
 const struct mac_spec *fake_mac(struct dataplane *dp, const char *mac);
 /* How many devices, tunnels, entries and pseudowires the daemon has left in it. */

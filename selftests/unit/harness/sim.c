@@ -23,7 +23,7 @@ static uint64_t now(void)
 	return sim_now;
 }
 
-static struct node_pe *node_at(const struct addr *addr)
+struct node_pe *sim_node_at(const struct addr *addr)
 {
 	list_for_each(struct node_pe, node, &nodes, link)
 		if (addr_equal(
@@ -154,10 +154,12 @@ struct node_pe *sim_start(const char *yaml)
 					conn_set_ttl, conn_close };
 	node->user = (struct pe_user){ count_pw_change, count_session_change,
 				       note_alarm, note_echo, note_datagram };
-	node->config = parse_config(yaml);
+	node->config = sim_parse(yaml);
 	fake_init(&node->kernel, node->config);
+	sim_l2tp_init(node);
 	list_add(&nodes, &node->link);
-	node->pe = pe_new(&node->kernel, true, &node->io, &node->user, now);
+	node->pe = pe_new(&node->kernel, true, &node->io, &node->l2tp,
+			  &node->user, now);
 	pe_configure(node->pe, node->config);
 	return node;
 }
@@ -167,7 +169,7 @@ const char *sim_configure(struct node_pe *node, const char *yaml)
 	struct config *old = node->config;
 	const char *failure;
 
-	node->config = parse_config(yaml);
+	node->config = sim_parse(yaml);
 	failure = pe_configure(node->pe, node->config);
 	config_free(old);
 	return failure;
@@ -192,6 +194,9 @@ void sim_kill(struct node_pe *node)
 	buf_free(&node->kernel.sent);
 	node->kernel = *kernel;
 	free(kernel);
+	fake_close_connection(&node->kernel, 0);
+	list_for_each(struct sim_datagram, datagram, &node->datagrams, link)
+		sim_datagram_free(datagram);
 	list_for_each(struct sim_hello, hello, &node->hellos, link)
 		sim_hello_free(hello);
 	node->pe = NULL;
@@ -202,25 +207,30 @@ void sim_revive(struct node_pe *node, const char *yaml)
 {
 	if (yaml) {
 		config_free(node->config);
-		node->config = parse_config(yaml);
+		node->config = sim_parse(yaml);
 	}
 	node->kernel.changed = true;
-	node->pe = pe_new(&node->kernel, true, &node->io, &node->user, now);
+	node->pe = pe_new(&node->kernel, true, &node->io, &node->l2tp,
+			  &node->user, now);
 	pe_configure(node->pe, node->config);
 }
 
 static struct text footprint(void)
 {
-	size_t outages = 0, objects = 0, labels = 0, recovering = 0;
+	size_t outages = 0, enabled = 0, objects = 0, labels = 0,
+	       recovering = 0;
 
 	list_for_each(struct node_pe, node, &nodes, link) {
-		outages += node->kernel.outages;
+		outages += sim_by_l2tp ? 0 : node->kernel.outages;
+		for (size_t i = 0; i < FAKE_MAX; i++)
+			enabled += node->kernel.pws[i].enabled;
 		objects += fake_count_objects(&node->kernel);
 		labels += label_pool_used(node->pe->labels);
 		recovering += !!node->pe->recovery;
 	}
-	return textf("%zu outages, %zu objects, %zu labels, %zu recovering",
-		     outages, objects, labels, recovering);
+	return textf(
+		"%zu outages, %zu enabled, %zu objects, %zu labels, %zu recovering",
+		outages, enabled, objects, labels, recovering);
 }
 
 /* All of them, if @only is NULL. */
@@ -263,6 +273,8 @@ void sim_stop(struct node_pe *node)
 	list_for_each(struct sim_hello, hello, &node->hellos, link)
 		sim_hello_free(hello);
 	sim_deliver(node, SIZE_MAX);
+	list_for_each(struct sim_datagram, datagram, &node->datagrams, link)
+		sim_datagram_free(datagram);
 	list_for_each(struct stream, conn, &conns, link)
 		if (conn->node == node)
 			conn->node = NULL;
@@ -270,7 +282,7 @@ void sim_stop(struct node_pe *node)
 	free(node);
 }
 
-int sim_teardown(void **state)
+void sim_stop_all(void)
 {
 	list_for_each(struct node_pe, node, &nodes, link)
 		sim_stop(node);
@@ -279,9 +291,17 @@ int sim_teardown(void **state)
 		buf_free(&conn->out);
 		free(conn);
 	}
+}
+
+int sim_teardown(void **state)
+{
+	sim_stop_all();
 	corpus_end_session();
 	sim_now = START;
 	sim_partitioned = false;
+	sim_by_l2tp = false;
+	sim_loss = 0;
+	sim_chance = 0;
 	return 0;
 }
 
@@ -298,7 +318,7 @@ static bool deliver_hellos(struct node_pe *node)
 	bool any = false;
 
 	list_for_each(struct sim_hello, hello, &node->hellos, link) {
-		struct node_pe *to = node_at(&hello->datagram.dest);
+		struct node_pe *to = sim_node_at(&hello->datagram.dest);
 
 		if (!to)
 			continue;
@@ -312,7 +332,7 @@ static bool deliver_hellos(struct node_pe *node)
 
 static bool deliver_syn(struct stream *conn)
 {
-	struct node_pe *to = node_at(&conn->call.remote);
+	struct node_pe *to = sim_node_at(&conn->call.remote);
 
 	if (!to || !conn->user)
 		return false;
@@ -348,18 +368,24 @@ static bool deliver_stream(struct stream *conn, size_t bytes)
 	return len || conn->closed;
 }
 
-static const struct addr *peer_of(const struct node_pe *node, uint32_t tunnel)
+static const struct tunnel_spec *tunnel_of(const struct node_pe *node,
+					   uint32_t id)
 {
 	for (size_t i = 0; i < FAKE_MAX; i++)
-		if (node->kernel.tunnels[i].id == tunnel)
-			return &node->kernel.tunnels[i].peer;
+		if (node->kernel.tunnels[i].id == id)
+			return &node->kernel.tunnels[i];
 	abort();
+}
+
+static const struct addr *peer_of(const struct node_pe *node, uint32_t tunnel)
+{
+	return &tunnel_of(node, tunnel)->peer;
 }
 
 static void deliver_packet(const struct addr *dest, uint32_t label,
 			   struct cursor packet)
 {
-	struct node_pe *to = node_at(dest);
+	struct node_pe *to = sim_node_at(dest);
 
 	for (size_t i = 0; to && !to->kernel.black_hole && i < FAKE_MAX; i++) {
 		const struct pw_spec *spec = &to->kernel.pws[i];
@@ -406,6 +432,7 @@ bool sim_deliver(struct node_pe *node, size_t bytes)
 	bool any = deliver_hellos(node);
 
 	any |= deliver_channel(node);
+	any |= sim_deliver_datagrams(node);
 	list_for_each(struct stream, conn, &conns, link)
 		if (conn->node == node && !sim_partitioned)
 			any |= conn->connecting ? deliver_syn(conn) :
@@ -464,31 +491,37 @@ const struct pseudowire *sim_pw(struct node_pe *node, const char *name)
 			 NULL;
 }
 
-static struct text deliver_label(const struct addr *to, uint32_t label,
-				 int hops)
+static struct text follow(struct node_pe *node, uint32_t tunnel, uint32_t label,
+			  int hops)
 {
-	struct node_pe *next = node_at(to);
+	uint32_t far = sim_far_tunnel(node, tunnel_of(node, tunnel));
+	const struct addr *to = peer_of(node, tunnel);
+	struct node_pe *next = sim_node_at(to);
 
 	for (size_t i = 0; next && hops && i < FAKE_MAX; i++) {
 		const struct pw_spec *spec = &next->kernel.pws[i];
-		const struct pseudowire *pw = pw_find(next->pe, spec->id);
 
-		if (!spec->enabled || spec->local_label != label)
+		if (!spec->enabled || spec->local_label != label ||
+		    (label == LABEL_NONE && spec->tunnel != far))
 			continue;
 		if (!spec->out_tunnel)
-			return textf("%s %s", addr_text(to).s,
-				     pw->service->name.s);
-		return deliver_label(pw_address(pw->mate), spec->remote_label,
-				     hops - 1);
+			return textf(
+				"%s %s", addr_text(to).s,
+				pw_find(next->pe, spec->id)->service->name.s);
+		return follow(next, spec->out_tunnel, spec->remote_label,
+			      hops - 1);
 	}
 	return textf("lost");
 }
 
 static struct text trace(const struct pseudowire *pw)
 {
+	struct node_pe *node =
+		container_of(pw->service->pe->dp, struct node_pe, kernel);
+
 	return pw->installed && pw->spec.enabled ?
-		       deliver_label(pw_address(pw), pw->spec.remote_label,
-				     UINT8_MAX) :
+		       follow(node, pw->spec.tunnel, pw->spec.remote_label,
+			      UINT8_MAX) :
 		       textf("lost");
 }
 

@@ -30,6 +30,12 @@ struct sim_hello {
 	struct buf bytes;
 };
 
+struct sim_datagram {
+	struct list_node link;
+	struct l2tp_route route;
+	struct buf bytes;
+};
+
 struct node_pe {
 	struct list_node link;
 	struct ldp_io io;
@@ -39,6 +45,10 @@ struct node_pe {
 	struct config *config;
 	struct pe *pe; /* NULL while it is dead */
 	struct list hellos;
+	struct l2tp_io l2tp;
+	struct l2tp_route sockets[FAKE_MAX];
+	struct list datagrams;
+	uint64_t randomness;
 	uint64_t deadline;
 	unsigned int connects, pw_changes, session_changes;
 	struct stream *last_conn;
@@ -49,6 +59,16 @@ struct node_pe {
 extern uint64_t sim_now;
 extern bool sim_partitioned; /* nothing is delivered, and Hellos are lost */
 
+/* Of 100 L2TP messages, so many are lost, and as many come late or twice. */
+extern uint32_t sim_loss;
+extern uint64_t sim_chance; /* the state of that, and the seed of new nodes */
+
+/* A configuration that names no signalling then has L2TP. Restarts may
+ * interrupt it, and must only be recovered from.
+ */
+extern bool sim_by_l2tp;
+
+struct node_pe *sim_node_at(const struct addr *addr);
 struct node_pe *sim_start(const char *yaml);
 /* Returns what pe_configure() does. */
 const char *sim_configure(struct node_pe *node, const char *yaml);
@@ -64,6 +84,7 @@ void sim_revive(struct node_pe *node, const char *yaml);
 	sim_restart_all(false, __FILE__, __LINE__)
 #define assert_restarts_go_unnoticed() sim_restart_all(true, __FILE__, __LINE__)
 void sim_restart_all(bool together, const char *file, int line);
+void sim_stop_all(void);
 /* For cmocka: stops all nodes, and resets the rest. */
 int sim_teardown(void **state);
 
@@ -101,5 +122,13 @@ void sim_see(struct node_pe *node, const char *port, const char *mac,
 	     const char *ip, const char *target);
 
 uint64_t sim_rejections(struct node_pe *node, const char *name);
+
+/* sim_l2tp.c */
+void sim_l2tp_init(struct node_pe *node);
+struct config *sim_parse(const char *yaml);
+void sim_datagram_free(struct sim_datagram *datagram);
+bool sim_deliver_datagrams(struct node_pe *node);
+/* The peer's tunnel whose session takes what this one's sends, or 0. */
+uint32_t sim_far_tunnel(struct node_pe *node, const struct tunnel_spec *tunnel);
 
 #endif

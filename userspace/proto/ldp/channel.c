@@ -100,9 +100,11 @@ static bool is_wanted(const struct ldp_channel *target)
 	       !list_empty(&target->signals);
 }
 
-void ldp_want(struct ldp *ldp, const struct addr *peer, bool want)
+void ldp_want(struct signaling_protocol *protocol, const struct addr *peer,
+	      bool want)
 {
-	struct ldp_channel *target = ldp_target_get(ldp, peer);
+	struct ldp_channel *target = ldp_target_get(
+		container_of(protocol, struct ldp, protocol), peer);
 
 	if (want)
 		target->wants++;
@@ -122,7 +124,7 @@ bool ldp_eligible(const struct ldp *ldp, const struct addr *addr)
 	if ((target && is_wanted(target)) ||
 	    config_neighbor(&ldp->config->ldp.neighbors, addr))
 		return true;
-	array_for_each(prefix, &ldp->config->eligible_peers)
+	array_for_each(prefix, &ldp->config->ldp.callers)
 		if (prefix_contains(prefix, addr))
 			return true;
 	return false;

@@ -51,8 +51,6 @@ void ldp_configure(struct ldp *ldp, const struct config *config);
 /* The links to send Hellos on, and the addresses to call our own. */
 void ldp_set_interfaces(struct ldp *ldp, const int *ifindexes, size_t count);
 void ldp_set_addresses(struct ldp *ldp, const struct addr *addrs, size_t count);
-/* Counts the reasons to have a session with @peer, beside its pseudowires. */
-void ldp_want(struct ldp *ldp, const struct addr *peer, bool want);
 /* The routes have changed, so what could not be sent may go now. */
 void ldp_retry_hellos(struct ldp *ldp);
 

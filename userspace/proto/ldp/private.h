@@ -174,6 +174,8 @@ struct ldp_channel *ldp_link_find(const struct ldp *ldp, int ifindex,
 struct ldp_channel *ldp_target_find(const struct ldp *ldp,
 				    const struct addr *addr);
 struct ldp_channel *ldp_target_get(struct ldp *ldp, const struct addr *addr);
+void ldp_want(struct signaling_protocol *protocol, const struct addr *peer,
+	      bool want);
 bool ldp_eligible(const struct ldp *ldp, const struct addr *addr);
 unsigned int ldp_channel_holdtime(const struct ldp *ldp,
 				  const struct ldp_channel *channel);

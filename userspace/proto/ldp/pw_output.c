@@ -232,6 +232,8 @@ static uint32_t admit(struct ldp_pw *pw)
 	static const uint32_t refusals[] = {
 		[PW_ADMIT] = LDP_OK,
 		[PW_UNKNOWN_TARGET] = LDP_UNKNOWN_TAI,
+		/* A stranger does not get to learn which names exist. */
+		[PW_UNAUTHORIZED] = LDP_UNKNOWN_TAI,
 		[PW_WRONG_TYPE] = LDP_MISCONFIGURATION,
 		[PW_NO_CIRCUIT] = LDP_NO_LABELS,
 		[PW_BOUND_TO_OTHER_PE] = LDP_OTHER_PE,

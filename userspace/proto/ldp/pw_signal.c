@@ -444,6 +444,7 @@ void ldp_signals_init(struct ldp *ldp)
 		.update = signal_update,
 		.close = signal_close,
 		.explain = signal_explain,
+		.want = ldp_want,
 		.withdraw_macs = ldp_withdraw_macs,
 		.offer_ce = ldp_offer_ce,
 		.withdraw_ce = ldp_withdraw_ce,
