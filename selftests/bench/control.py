@@ -71,9 +71,9 @@ def processes_in(router: Router) -> list[int]:
 def cost_of_frr(count: int) -> float:
     with Lab() as lab:
         a, b = two_routers(lab)
-        both = [Frr(near, ldpd=ldpd(near) + "l2vpn s type vpls\n" + "".join(
-            f"member pseudowire p{n}\nneighbor lsr-id {far.id}\n"
-            f"pw-id {n}\nexit\n"
+        both = [Frr(near, ldpd=ldpd(near) + "".join(
+            f"l2vpn s{n} type vpls\nmember pseudowire p{n}\n"
+            f"neighbor lsr-id {far.id}\npw-id {n}\nexit\nexit\n"
             for n in range(1, count + 1))) for near, far in ((a, b), (b, a))]
         until(lambda: all(count == sum(
             isinstance(binding["remoteLabel"], int)

@@ -18,7 +18,7 @@ from collections.abc import Iterator
 from lib.lab import Host
 
 COUNTING = bool(os.environ.get("L2VPN_ICOUNT"))
-PACKETS = 20_000 if COUNTING else 2_000_000
+PACKETS = 10_000 if COUNTING else 2_000_000
 BYTES = (16 if COUNTING else 1024) << 20
 ROUNDS = 5 if COUNTING else 3
 
@@ -101,10 +101,15 @@ def per_packet(sender: Host, receivers: list[Host], dest: str,
         unshare(sender, dest)
     settings += (f"dst_mac {dest}",)
     generate(sender, 1000, *settings)
-    before = sum(map(received, receivers))
-    with profiled():
+
+    def one_round() -> float:
+        before = sum(map(received, receivers))
         took = generate(sender, PACKETS // len(receivers), *settings)
-    return took * len(receivers) / (sum(map(received, receivers)) - before)
+        return took * len(receivers) / (sum(map(received, receivers)) - before)
+
+    # Whatever else the kernel does meanwhile can only add.
+    with profiled():
+        return min(one_round() for _ in range(3))
 
 
 def _transfer(client: socket.socket, server: socket.socket) -> float:
