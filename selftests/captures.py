@@ -12,9 +12,9 @@ import os
 import socket
 import struct
 
-from lib import ktap
+from lib import ktap, l2tp
 from lib.daemon import Daemon, config, wire
-from lib.ktap import cases, equal
+from lib.ktap import cases, contains, equal
 from lib.lab import Skip, need, wait
 from lib.packets import (IPV4, Tap, dissect, kind_of, label, labels_of,
                          read_pcap, tshark)
@@ -121,9 +121,9 @@ def test_session(lab, name, sender):
     assert count
     replay = Replay(lab)
     replay.play(path, sender)
-    equal("0x0403" in replay.answers(), "withdraw" in name)
     replay.daemon.wait_neighbor(replay.peer.id, prefix_labels=count,
                                 end_of_lib="nokia" in name)
+    equal("0x0403" in replay.answers(), "withdraw" in name)
 
 
 @cases(("first", "1.1.2.2"), ("second", "1.1.2.1"))
@@ -153,6 +153,34 @@ def test_frames(lab, name, word, count):
         inner = payload[4 * word:]
         equal(r.to_customer(payload, label(LOCAL, True)), inner)
         equal(r.to_core(inner), label(REMOTE, True) + payload)
+
+
+def test_l2tp_of_cisco_is_refused(lab):
+    request = read_pcap(lab, capture("l2tpv3-control-cisco.pcapng"),
+                        "l2tp.avp.message_type == 1")[0][38:]
+    peer = l2tp.Peer(lab, udp=False)
+    peer.send(request)
+    message = peer.expect(l2tp.STOPCCN)
+    equal(message.avps[1][:4], struct.pack("!HH", 2, 8))
+    contains(message.avps[1][4:].decode(), "Cisco's own AVP", "RFC 3931")
+    assert struct.pack("!I", message.connection) in request
+    contains(peer.daemon.pw()["detail"], "Cisco's own AVP")
+
+
+@cases(("ip", "l2tpv3-ip-data-cisco.pcapng", False, 10),
+       ("udp", "l2tpv3-udp-data.pcap", True, 43))
+def test_l2tp_frames(lab, name, udp, count):
+    """Those over UDP have the default sublayer. Neither kind has a cookie."""
+    packets = read_pcap(lab, capture(name), "l2tp")
+    equal(len(packets), count)
+    peer = l2tp.Peer(lab, udp=udp, cookie_length=0)
+    peer.establish(sublayer=udp)
+    start = 46 if udp else 34
+    for packet in packets:
+        payload = packet[start + 4:]
+        inner = payload[4 * udp:]
+        equal(peer.to_customer(payload), inner)
+        equal(peer.to_core(inner), payload)
 
 
 ktap.main(globals())

@@ -11,7 +11,7 @@ import random
 from lib import ktap
 from lib.daemon import Daemon, config, wire
 from lib.ktap import cases, contains, equal
-from lib.lab import wait
+from lib.lab import SLOWNESS, wait
 from lib.lan import (BROADCAST, Sites, lan, mesh, others, sites, start, station,
                      table, text, wait_all_up, wait_place)
 from lib.packets import (ARP, EXPERIMENT, IPV4, MPLS, Stream, Tap, arp,
@@ -305,10 +305,11 @@ def resident(daemon):
 def test_arp_flood_harms_nothing_else(lab):
     net = sites(lab, 2)
     quiet = [lab.customer(n + 1, pe, "eth2") for n, pe in enumerate(net.pe)]
-    start(net, *([lan("ipls", others(net, pe), ce_limit=50, probe_interval=1),
+    start(net, *([lan("ipls", others(net, pe), ce_limit=50, probe_interval=1,
+                      discovery_rate=50),
                   wire(others(net, pe)[0], name="quiet", pw_id=11,
                        attachments=["eth2"])] for pe in net.pe),
-          keepalive_time=4, targeted_holdtime=4)
+          keepalive_time=4 * SLOWNESS, targeted_holdtime=4 * SLOWNESS)
     announce(net)
     net.ce[1].ip("link set eth0 arp off")
     flooder = Tap(net.ce[0], "eth0", lambda packet: False)

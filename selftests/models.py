@@ -6,14 +6,19 @@ lib/models.py has the networks.
 """
 
 from lib import ktap, models
-from lib.ktap import contains, equal
+from lib.ktap import cases, contains, equal
 from lib.lab import wait
-from lib.lan import BROADCAST, station
+from lib.lan import BROADCAST, Sites, station, wait_place
 from lib.packets import IPV4, Tap, bulk_tcp, dissect, frame, ipv4, tag, udp
 
 
-def start(lab, name):
+both_ways = cases(("ldp", False), ("l2tp", True))
+
+
+def start(lab, name, l2tp=False):
     net = models.build(lab, name)
+    if l2tp:
+        models.by_l2tp(net)
     net.core = models.watch(net, models.is_signalling)
     return models.start(net)
 
@@ -53,6 +58,11 @@ def sessions(daemon):
             if row["state"] == "operational"}
 
 
+def connections(daemon):
+    return {row["address"] for row in daemon.show("l2tp")["neighbors"]
+            if row["state"] == "established"}
+
+
 def test_vpls_discovery(lab):
     net = start(lab, "vpls-discovery")
     seen = check(lab, net, "bgp.ad.pe_addr", "ldp.msg.tlv.fec.gen.agi.value",
@@ -71,8 +81,9 @@ def test_vpls_discovery(lab):
           {"192.0.2.2", "192.0.2.11"})
 
 
-def test_single_sided(lab):
-    net = start(lab, "single-sided")
+@both_ways
+def test_single_sided(lab, l2tp):
+    net = start(lab, "single-sided", l2tp)
     check(lab, net)
     net.d["pe2"].apply(net.files["pe3"].replace("2.3", "2.2"))
     net.d["pe1"].wait_pw(reason="not-discovered", peer=None)
@@ -82,8 +93,9 @@ def test_single_sided(lab):
     equal(heard_by(net, 1, b"moved"), {3})
 
 
-def test_pools(lab):
-    net = start(lab, "pools")
+@both_ways
+def test_pools(lab, l2tp):
+    net = start(lab, "pools", l2tp)
     check(lab, net)
     equal([(pw["taii"], pw["attachment"], pw["device"]) for pw in sorted(
         net.d["pe2"].show("pw"), key=lambda pw: pw["taii"])],
@@ -106,12 +118,13 @@ def test_hub_and_spoke(lab):
     equal(sessions(net.d["pe2"]), {"192.0.2.1", "192.0.2.11"})
 
 
-def test_distributed_vpls(lab):
-    net = start(lab, "distributed-vpls")
+@both_ways
+def test_distributed_vpls(lab, l2tp):
+    net = start(lab, "distributed-vpls", l2tp)
     seen = check(lab, net, "ldp.msg.tlv.fec.gen.saii.value")
     equal(seen["ldp.msg.tlv.fec.gen.saii.value"],
-          {f"c000020{n}" for n in range(1, 6)})
-    equal(sessions(net.d["pe1"]), {"192.0.2.11"})
+          {f"c000020{n}" for n in range(1, 6) if not l2tp})
+    equal((connections if l2tp else sessions)(net.d["pe1"]), {"192.0.2.11"})
     equal(sorted(pw["saii"] for pw in net.d["pe1"].show("pw")), list("1234"))
 
 
@@ -184,6 +197,18 @@ def test_bgp_vpls(lab):
     wait(lambda: len(net.d["pe1"].show("pw")) == 1, "one peer less")
     net.model = models.Model("", "12")
     equal(heard_by(net, 1, b"apart"), {2})
+
+
+def test_l2tp(lab):
+    net = start(lab, "l2tp")
+    seen = check(lab, net, "l2tp.avp.type")
+    assert {"66", "89", "90", "91"} <= seen["l2tp.avp.type"], seen
+    equal(connections(net.d["pe1"]), {"192.0.2.2", "192.0.2.3"})
+
+    # Split horizon: a broadcast reaches each site once.
+    sites = Sites(*net.ce.values())
+    equal(sites.copies(0, frame(dst=BROADCAST)), [0, 1, 1])
+    wait_place(net.d["pe2"], station(1), "192.0.2.1")
 
 
 ktap.main(globals())

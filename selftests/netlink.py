@@ -8,7 +8,7 @@ import socket
 
 from lib import ktap
 from lib.daemon import Daemon, config, static_wire
-from lib.family import family, ynl
+from lib.family import family, refused
 from lib.ktap import contains, equal
 from lib.lab import wait
 from lib.lan import station
@@ -36,12 +36,7 @@ class Bare:
                    "local-label": 100, "remote-label": 200, "enabled": True}
 
     def refused(self, op, request, error, *words):
-        try:
-            self.do(op, request)
-        except ynl().NlError as refusal:
-            equal(errno.errorcode[refusal.error], errno.errorcode[error])
-            return contains(str(refusal.nl_msg.extack), *words)
-        raise AssertionError(f"{op} took {request}")
+        refused(self, op, request, error, *words)
 
     def carrier(self):
         return "LOWER_UP" in self.pe.links()["acme"]["flags"]

@@ -12,7 +12,7 @@ from lib import ktap
 from lib.daemon import (Daemon, config, start_both, static_wire, two_sites,
                         wait_both, wire)
 from lib.ktap import cases, contains, equal
-from lib.lab import wait
+from lib.lab import SLOWNESS, wait
 from lib.lan import black_hole, dual_homed, station, table, text
 from lib.packets import Tap, control_word, dissect, frame, is_mpls
 from lib.rig import rig
@@ -94,6 +94,11 @@ def test_channel_is_rate_limited(lab):
 
     equal(list(wait(flood, "a drop")), ["associated-channel"])
     r.check_nothing_delivered()
+
+
+# A debug kernel in an emulator takes in fewer than the limit.
+if SLOWNESS > 1:
+    del test_channel_is_rate_limited
 
 
 def test_bfd_finds_a_black_hole(lab):

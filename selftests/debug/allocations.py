@@ -68,6 +68,8 @@ def test_daemon_and_bulk_traffic(lab):
         start_both(net, up=False, type="vpls")
         net.d1.wait_neighbor(net.pe2.id)
     wait_both(net)
+    # Segmenting is what allocates on the way.
+    net.pe1.run("ethtool", "-K", "core0", "tx", "off", "sg", "off")
     with failing(3):
         wait(lambda: bulk_tcp(net.ce1, net.ce2, net.ce2.address, 1 << 19)
              or any_failed(), "an allocation to fail")

@@ -5,12 +5,14 @@ KERNEL_TOOLS names a kernel tree of 6.12 or later, or "scripts/fetch
 kernel-tools" does.
 """
 
+import errno
 import functools
 import importlib.util
 import os
 import sys
 
 from .daemon import TOP
+from .ktap import contains, equal
 from .lab import Skip
 
 SPEC = os.path.join(TOP, "Documentation", "netlink", "l2vpn.yaml")
@@ -36,3 +38,12 @@ def family(host):
         result = ynl().YnlFamily(SPEC, schema="")
     host.lab.defer(result.sock.close)
     return result
+
+
+def refused(nl, op, request, error, *words):
+    try:
+        nl.do(op, request)
+    except ynl().NlError as refusal:
+        equal(errno.errorcode[refusal.error], errno.errorcode[error])
+        return contains(str(refusal.nl_msg.extack), *words)
+    raise AssertionError(f"{op} took {request}")

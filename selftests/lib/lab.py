@@ -23,8 +23,9 @@ PR_SET_PDEATHSIG = 1
 # Tunnel drivers put these into every namespace.
 FALLBACKS = "erspan0", "gre0", "gretap0", "ip6gre0", "ip6tnl0", "sit0", "tunl0"
 
+SLOWNESS = int(os.environ.get("L2VPN_SLOWNESS") or 1)
 # Only ever reached by a test that fails.
-TIMEOUT = 40 * int(os.environ.get("L2VPN_SLOWNESS") or 1)
+TIMEOUT = 40 * SLOWNESS
 
 libc = ctypes.CDLL(None, use_errno=True)
 

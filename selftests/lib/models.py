@@ -44,6 +44,7 @@ MODELS = {
                         borders="asbr11-asbr21 asbr12-asbr22"),
     "splice": Model("pe1-s1 pe2-s1", "12"),
     "bgp-vpls": Model(STAR, "123"),
+    "l2tp": Model(STAR, "123"),
 }
 
 
@@ -71,6 +72,14 @@ def _add_routes(routers, model):
         first_hop.update((far, far) for far in router.neighbors)
         router.ip(*(f"route add {routers[far].id} {router.via(routers[hop])}"
                     for far, hop in first_hop.items()))
+
+
+def by_l2tp(net):
+    """Changes its files to that, and to nothing else."""
+    net.files = {name: re.sub(r"(?m)^( +)type: .*$",
+                              r"\g<0>\n\1signaling: l2tp", text)
+                 for name, text in net.files.items()}
+    return net
 
 
 def build(lab, name):
