@@ -297,9 +297,10 @@ def test_dual_homed(lab):
     equal([alarms(daemon) for daemon in net.d], [set()] * 4)
 
 
-def resident(daemon):
+def allocated(daemon):
+    """Its data. What is resident also grows with code, and by huge pages."""
     with open(f"/proc/{daemon.process.pid}/statm") as file:
-        return int(file.read().split()[1]) * 4096
+        return int(file.read().split()[5]) * 4096
 
 
 def test_arp_flood_harms_nothing_else(lab):
@@ -328,10 +329,10 @@ def test_arp_flood_harms_nothing_else(lab):
     with Stream(Tap(quiet[0], "eth0"),
                 Tap(quiet[1], "eth0", lambda p: kind_of(p) == EXPERIMENT)):
         flood(3)
-        before = list(map(resident, net.d))
+        before = list(map(allocated, net.d))
         flood(9)
     for daemon, size in zip(net.d, before):
-        assert resident(daemon) - size < 256 << 10
+        assert allocated(daemon) - size < 256 << 10
         assert len(table(daemon)) <= 51
     equal(net.d[0].session_losses(net.pe[1]), 0)
     equal(row(net.d[1], 1)["label"], label_before)
