@@ -2,6 +2,7 @@
 
 #include <linux/if_vlan.h>
 
+#include "access.h"
 #include "conduit.h"
 #include "core.h"
 #include "forwarder.h"
@@ -45,7 +46,7 @@ int l2vpn_core_add(struct net_device *dev, struct netlink_ext_ack *extack)
 		return -EEXIST;
 	}
 	if (l2vpn_is_forwarder(dev) || l2vpn_is_port(dev) ||
-	    l2vpn_is_conduit(dev)) {
+	    l2vpn_is_conduit(dev) || l2vpn_is_access(dev)) {
 		NL_SET_ERR_MSG(extack, "The interface faces a customer");
 		return -EBUSY;
 	}

@@ -6,6 +6,7 @@
 #include <net/genetlink.h>
 #include <net/netns/generic.h>
 
+#include "access.h"
 #include "conduit.h"
 #include "core.h"
 #include "forwarder.h"
@@ -33,6 +34,7 @@ static int __net_init l2vpn_net_init(struct net *net)
 	ln->net = net;
 	xa_init(&ln->labels);
 	xa_init(&ln->cores);
+	xa_init(&ln->accesses);
 	xa_init(&ln->tunnels);
 	xa_init(&ln->pws);
 	xa_init(&ln->splices);
@@ -91,6 +93,7 @@ static int l2vpn_device_event(struct notifier_block *nb, unsigned long event,
 
 	l2vpn_port_event(dev, event);
 	l2vpn_core_event(dev, event);
+	l2vpn_access_event(dev, event);
 	l2vpn_conduit_event(dev, event);
 	return NOTIFY_DONE;
 }

@@ -18,6 +18,7 @@ struct l2vpn_net {
 	struct xarray labels; /* local label -> struct l2vpn_sink */
 	unsigned int path_gen; /* cached paths of another generation are stale */
 	struct xarray cores; /* ifindex -> struct l2vpn_core */
+	struct xarray accesses; /* ifindex -> struct l2vpn_access */
 	struct xarray tunnels; /* id -> struct l2vpn_tunnel */
 	struct xarray pws; /* id -> struct l2vpn_pw */
 	struct xarray splices; /* id -> struct l2vpn_splice */

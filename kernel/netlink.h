@@ -91,7 +91,7 @@ static inline struct l2vpn_net *l2vpn_nl_net(struct genl_info *info)
 	return l2vpn_net(genl_info_net(info));
 }
 
-extern const struct nla_policy l2vpn_tunnel_policy[L2VPN_A_TUNNEL_IFINDEX + 1];
+extern const struct nla_policy l2vpn_tunnel_policy[L2VPN_A_TUNNEL_ACCESS + 1];
 int l2vpn_nl_tunnel_new(struct sk_buff *skb, struct genl_info *info);
 int l2vpn_nl_tunnel_set(struct sk_buff *skb, struct genl_info *info);
 int l2vpn_nl_tunnel_get(struct sk_buff *skb, struct genl_info *info);

@@ -22,6 +22,8 @@ const struct nla_policy l2vpn_tunnel_policy[] = {
 	[L2VPN_A_TUNNEL_UNLABELED] = { .type = NLA_FLAG },
 	[L2VPN_A_TUNNEL_FRAGMENT] = { .type = NLA_FLAG },
 	[L2VPN_A_TUNNEL_IFINDEX] = NLA_POLICY_MIN(NLA_U32, 1),
+	[L2VPN_A_TUNNEL_LINK] = NLA_POLICY_MIN(NLA_U32, 1),
+	[L2VPN_A_TUNNEL_ACCESS] = { .type = NLA_FLAG },
 };
 
 /* Starts a nest of the hop set, which the caller ends. */
@@ -79,6 +81,9 @@ static int l2vpn_nl_fill_tunnel(struct sk_buff *msg, void *object)
 	     l2vpn_addr_put(msg, L2VPN_A_TUNNEL_SOURCE, &conf->source)) ||
 	    (conduit &&
 	     nla_put_u32(msg, L2VPN_A_TUNNEL_IFINDEX, conduit->ifindex)) ||
+	    (tunnel->link &&
+	     nla_put_u32(msg, L2VPN_A_TUNNEL_LINK, tunnel->link)) ||
+	    (tunnel->access && nla_put_flag(msg, L2VPN_A_TUNNEL_ACCESS)) ||
 	    (conf->unlabeled && nla_put_flag(msg, L2VPN_A_TUNNEL_UNLABELED)) ||
 	    (conf->fragment && nla_put_flag(msg, L2VPN_A_TUNNEL_FRAGMENT)))
 		return -EMSGSIZE;
@@ -196,29 +201,33 @@ static struct net_device *l2vpn_nl_conduit(struct genl_info *info)
 
 int l2vpn_nl_tunnel_new(struct sk_buff *skb, struct genl_info *info)
 {
-	enum l2vpn_transport transport = L2VPN_TRANSPORT_MPLS;
+	struct l2vpn_tunnel_identity is = { L2VPN_TRANSPORT_MPLS };
 	struct nlattr **tb = info->attrs;
 	struct l2vpn_tunnel_conf *conf;
 	struct net_device *conduit;
-	struct l2vpn_addr peer;
 	int err;
 
 	if (GENL_REQ_ATTR_CHECK(info, L2VPN_A_TUNNEL_ID) ||
 	    GENL_REQ_ATTR_CHECK(info, L2VPN_A_TUNNEL_PEER))
 		return -EINVAL;
-	peer = l2vpn_addr_get(tb[L2VPN_A_TUNNEL_PEER]);
+	is.peer = l2vpn_addr_get(tb[L2VPN_A_TUNNEL_PEER]);
+	is.access = tb[L2VPN_A_TUNNEL_ACCESS];
 	if (tb[L2VPN_A_TUNNEL_TRANSPORT])
-		transport = nla_get_u32(tb[L2VPN_A_TUNNEL_TRANSPORT]);
+		is.transport = nla_get_u32(tb[L2VPN_A_TUNNEL_TRANSPORT]);
+	if (tb[L2VPN_A_TUNNEL_LINK])
+		is.link = l2vpn_nl_device(info, L2VPN_A_TUNNEL_LINK);
+	if (IS_ERR(is.link))
+		return PTR_ERR(is.link);
 
 	conduit = l2vpn_nl_conduit(info);
 	if (IS_ERR(conduit))
 		return PTR_ERR(conduit);
-	conf = l2vpn_nl_parse_tunnel(info, peer.family);
+	conf = l2vpn_nl_parse_tunnel(info, is.peer.family);
 	if (IS_ERR(conf))
 		return PTR_ERR(conf);
 	err = l2vpn_tunnel_add(l2vpn_nl_net(info),
-			       nla_get_u32(tb[L2VPN_A_TUNNEL_ID]), transport,
-			       &peer, conf, conduit, info->extack);
+			       nla_get_u32(tb[L2VPN_A_TUNNEL_ID]), &is, conf,
+			       conduit, info->extack);
 	if (err)
 		kfree(conf);
 	return err;
@@ -227,6 +236,7 @@ int l2vpn_nl_tunnel_new(struct sk_buff *skb, struct genl_info *info)
 int l2vpn_nl_tunnel_set(struct sk_buff *skb, struct genl_info *info)
 {
 	struct nlattr *transport = info->attrs[L2VPN_A_TUNNEL_TRANSPORT];
+	struct nlattr *link = info->attrs[L2VPN_A_TUNNEL_LINK];
 	struct l2vpn_tunnel *tunnel = l2vpn_nl_tunnel(info);
 	struct l2vpn_tunnel_conf *conf;
 	struct net_device *conduit;
@@ -242,6 +252,11 @@ int l2vpn_nl_tunnel_set(struct sk_buff *skb, struct genl_info *info)
 	if (!l2vpn_addr_equal(&peer, &tunnel->peer) ||
 	    (transport && nla_get_u32(transport) != tunnel->transport)) {
 		GENL_SET_ERR_MSG(info, "The peer and transport cannot change");
+		return -EINVAL;
+	}
+	if ((link && nla_get_u32(link) != tunnel->link) ||
+	    (info->attrs[L2VPN_A_TUNNEL_ACCESS] && !tunnel->access)) {
+		GENL_SET_ERR_MSG(info, "The link cannot change");
 		return -EINVAL;
 	}
 

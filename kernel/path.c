@@ -8,6 +8,7 @@
 #include <net/nexthop.h>
 #include <net/route.h>
 
+#include "access.h"
 #include "conduit.h"
 #include "core.h"
 #include "label.h"
@@ -45,12 +46,13 @@ static unsigned int l2vpn_route_width(struct net *net,
 	return clamp(width, 1U, (unsigned int)L2VPN_MAX_HOPS);
 }
 
-static bool l2vpn_route4(struct net *net, struct l2vpn_path *path,
+static bool l2vpn_route4(struct net *net, struct l2vpn_path *path, int link,
 			 unsigned int bucket)
 {
 	struct flowi4 fl4 = {
 		.daddr = path->ends.peer.v4,
 		.saddr = path->ends.source.v4,
+		.flowi4_oif = link,
 		.flowi4_proto = l2vpn_overlay_protocol(path->transport),
 		.flowi4_multipath_hash = bucket + 1,
 	};
@@ -75,12 +77,13 @@ static bool l2vpn_route4(struct net *net, struct l2vpn_path *path,
 	return true;
 }
 
-static bool l2vpn_route6(struct net *net, struct l2vpn_path *path,
+static bool l2vpn_route6(struct net *net, struct l2vpn_path *path, int link,
 			 unsigned int bucket)
 {
 	struct flowi6 fl6 = {
 		.daddr = path->ends.peer.v6,
 		.saddr = path->ends.source.v6,
+		.flowi6_oif = link,
 		.flowi6_proto = l2vpn_overlay_protocol(path->transport),
 		.mp_hash =
 			(2 * bucket + 1) * (S32_MAX / L2VPN_PATH_BUCKETS / 2),
@@ -150,6 +153,16 @@ l2vpn_path_label(struct l2vpn_path *path, const struct l2vpn_tunnel *tunnel,
 	return L2VPN_PATH_ERROR_NO_LABEL;
 }
 
+static bool l2vpn_tunnel_may_use(const struct l2vpn_tunnel *tunnel,
+				 const struct net_device *dev)
+{
+	if (tunnel->link && tunnel->link != dev->ifindex)
+		return false;
+	if (tunnel->access)
+		return !READ_ONCE(tunnel->access->gone);
+	return l2vpn_core_find(tunnel->ln, dev->ifindex);
+}
+
 /* Fills in @path, which then holds a dst unless there is an error. */
 static enum l2vpn_path_error
 l2vpn_path_resolve(struct l2vpn_path *path, const struct l2vpn_tunnel *tunnel,
@@ -165,11 +178,11 @@ l2vpn_path_resolve(struct l2vpn_path *path, const struct l2vpn_tunnel *tunnel,
 	path->ends.peer = tunnel->peer;
 	path->ends.source = conf->source;
 	if (tunnel->peer.family == AF_INET ?
-		    !l2vpn_route4(ln->net, path, bucket) :
-		    !l2vpn_route6(ln->net, path, bucket))
+		    !l2vpn_route4(ln->net, path, tunnel->link, bucket) :
+		    !l2vpn_route6(ln->net, path, tunnel->link, bucket))
 		return L2VPN_PATH_ERROR_NO_ROUTE;
 
-	if (!l2vpn_core_find(ln, path->dst->dev->ifindex)) {
+	if (!l2vpn_tunnel_may_use(tunnel, path->dst->dev)) {
 		error = L2VPN_PATH_ERROR_NOT_CORE;
 	} else if (!netif_carrier_ok(path->dst->dev)) {
 		error = L2VPN_PATH_ERROR_LINK_DOWN;

@@ -2,14 +2,14 @@
 
 #include <linux/rtnetlink.h>
 
+#include "access.h"
 #include "conduit.h"
 #include "netlink.h"
 #include "path.h"
 #include "tunnel.h"
 
 int l2vpn_tunnel_add(struct l2vpn_net *ln, u32 id,
-		     enum l2vpn_transport transport,
-		     const struct l2vpn_addr *peer,
+		     const struct l2vpn_tunnel_identity *is,
 		     struct l2vpn_tunnel_conf *conf, struct net_device *conduit,
 		     struct netlink_ext_ack *extack)
 {
@@ -20,9 +20,16 @@ int l2vpn_tunnel_add(struct l2vpn_net *ln, u32 id,
 		NL_SET_ERR_MSG(extack, "The tunnel exists");
 		return -EEXIST;
 	}
-	if (peer->family == AF_INET6 && !ipv6_mod_enabled()) {
+	if (is->peer.family == AF_INET6 && !ipv6_mod_enabled()) {
 		NL_SET_ERR_MSG(extack, "IPv6 is disabled");
 		return -EAFNOSUPPORT;
+	}
+
+	if ((is->link && is->transport != L2VPN_TRANSPORT_MPLS) ||
+	    (is->access && !is->link)) {
+		NL_SET_ERR_MSG(extack,
+			       "A link is for MPLS, and access needs one");
+		return -EINVAL;
 	}
 
 	tunnel = kzalloc(sizeof(*tunnel), GFP_KERNEL_ACCOUNT);
@@ -30,13 +37,18 @@ int l2vpn_tunnel_add(struct l2vpn_net *ln, u32 id,
 		return -ENOMEM;
 	tunnel->ln = ln;
 	tunnel->id = id;
-	tunnel->transport = transport;
-	tunnel->peer = *peer;
+	tunnel->transport = is->transport;
+	tunnel->peer = is->peer;
+	tunnel->link = is->link ? is->link->ifindex : 0;
 	RCU_INIT_POINTER(tunnel->conf, conf);
 
-	err = l2vpn_overlay_get(ln, transport, peer->family, extack);
+	tunnel->access = is->access ? l2vpn_access_get(is->link, extack) : NULL;
+	err = PTR_ERR_OR_ZERO(tunnel->access);
 	if (err)
 		goto err_free;
+	err = l2vpn_overlay_get(ln, is->transport, is->peer.family, extack);
+	if (err)
+		goto err_access;
 	err = xa_insert(&ln->tunnels, id, tunnel, GFP_KERNEL_ACCOUNT);
 	if (err)
 		goto err_put;
@@ -50,7 +62,9 @@ int l2vpn_tunnel_add(struct l2vpn_net *ln, u32 id,
 err_erase:
 	xa_erase(&ln->tunnels, id);
 err_put:
-	l2vpn_overlay_put(ln, transport, peer->family);
+	l2vpn_overlay_put(ln, is->transport, is->peer.family);
+err_access:
+	l2vpn_access_put(tunnel->access);
 err_free:
 	kfree(tunnel);
 	return err;
@@ -87,6 +101,7 @@ void l2vpn_tunnel_del(struct l2vpn_tunnel *tunnel)
 	l2vpn_conduit_set(tunnel, NULL, NULL);
 	xa_erase(&tunnel->ln->tunnels, tunnel->id);
 	l2vpn_overlay_put(tunnel->ln, tunnel->transport, tunnel->peer.family);
+	l2vpn_access_put(tunnel->access);
 	l2vpn_nl_tunnel_deleted(tunnel);
 	call_rcu(&tunnel->rcu, l2vpn_tunnel_free_rcu);
 }

@@ -8,6 +8,7 @@
 #include "addr.h"
 #include "label.h"
 
+struct l2vpn_access;
 struct l2vpn_paths;
 
 /* The label to push when the route to the peer has this next hop. */
@@ -35,6 +36,8 @@ struct l2vpn_tunnel {
 	struct l2vpn_tunnel_conf __rcu *conf;
 	u32 id;
 	unsigned int users; /* pseudowires and splices */
+	int link; /* that the peer is on, or 0 to go by the route */
+	struct l2vpn_access *access; /* NULL unless that link is one */
 	struct net_device __rcu *conduit; /* these two: see conduit.h */
 	struct l2vpn_sink __rcu *sink;
 	struct rcu_head rcu;
@@ -55,10 +58,17 @@ static inline bool l2vpn_tunnel_matches(const struct l2vpn_tunnel *tunnel,
 		l2vpn_addr_equal(&how->source, &tunnel->peer));
 }
 
+/* What cannot change about a tunnel. */
+struct l2vpn_tunnel_identity {
+	enum l2vpn_transport transport;
+	struct l2vpn_addr peer;
+	struct net_device *link; /* may be NULL */
+	bool access;
+};
+
 /* These two own @conf from then on, unless they fail. */
 int l2vpn_tunnel_add(struct l2vpn_net *ln, u32 id,
-		     enum l2vpn_transport transport,
-		     const struct l2vpn_addr *peer,
+		     const struct l2vpn_tunnel_identity *is,
 		     struct l2vpn_tunnel_conf *conf, struct net_device *conduit,
 		     struct netlink_ext_ack *extack);
 int l2vpn_tunnel_set(struct l2vpn_tunnel *tunnel,

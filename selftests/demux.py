@@ -2,12 +2,15 @@
 # SPDX-License-Identifier: GPL-2.0
 """Which labelled packets the module takes, and what the host gets to hear."""
 
+import errno
+
 from lib import ktap
 from lib.daemon import Daemon, config, static_wire
+from lib.family import family, refused
 from lib.ktap import equal
 from lib.lab import wait
-from lib.packets import (ARP, MAC_A, MPLS, Tap, arp, control_word, frame,
-                         is_mpls, kind_of, label, mac, tag)
+from lib.packets import (ARP, EXPERIMENT, MAC_A, MPLS, Tap, arp, control_word,
+                         frame, is_mpls, kind_of, label, mac, tag)
 from lib.rig import LOCAL, PEER, REMOTE, rig
 
 CW = control_word()
@@ -25,6 +28,43 @@ def test_only_on_core_interfaces(lab):
     r.inject(CW + frame(), tags=tag(5))
     r.check_nothing_delivered()
     equal(r.daemon.pw()["rx_packets"], 1)
+
+
+def test_access_link_has_only_its_own_labels(lab):
+    """Two customers' links with equal addresses, each with a pseudowire."""
+    pe = lab.router("pe", 1)
+    nl, taps = family(pe), {}
+    for n in 1, 2:
+        ce = lab.host(f"ce{n}")
+        lab.cable(pe, f"eth{n}", ce, "eth0", 1600,
+                  [f"addr add 203.0.113.1/30 dev eth{n}",
+                   f"link add pw{n} up type pw"],
+                  ["addr add 203.0.113.2/30 dev eth0"])
+        nl.do("tunnel-new", {"id": n, "peer": "cb007102", "access": True,
+                             "link": pe.ifindex(f"eth{n}")})
+        nl.do("pw-new", {"id": n, "tunnel-id": n, "enabled": True,
+                         "ifindex": pe.ifindex(f"pw{n}"),
+                         "local-label": 100 + n, "remote-label": 200 + n})
+        taps[n] = (Tap(ce, "eth0", is_mpls),
+                   Tap(pe, f"pw{n}", lambda p: kind_of(p) == EXPERIMENT))
+    for n, (customer, host) in taps.items():
+        host.send(frame())
+        equal(customer.receive()[14:], label(200 + n, True) + frame())
+        for value in 103 - n, 100 + n:
+            customer.send(frame(label(value, True) + frame(value), kind=MPLS,
+                                dst=mac(pe.links()[f"eth{n}"]["address"])))
+        equal(host.receive(), frame(100 + n))
+    equal(nl.do("stats-get", {})["drops"]["wrong-source"], 2)
+
+    link, tunnel = pe.ifindex("eth1"), {"id": 3, "peer": "cb007102"}
+    refused(nl, "core-new", {"ifindex": link}, errno.EBUSY, "faces a customer")
+    refused(nl, "tunnel-new", {**tunnel, "access": True}, errno.EINVAL, "link")
+    refused(nl, "tunnel-set", {"id": 2, "link": link}, errno.EINVAL, "change")
+    pe.ip("link del eth1", f"link add eth1 index {link} up type dummy")
+    assert "path" not in nl.do("tunnel-get", {"id": 1})
+    nl.do("core-new", {"ifindex": link})
+    refused(nl, "tunnel-new", {**tunnel, "link": link, "access": True},
+            errno.EBUSY, "core interface")
 
 
 def test_other_labels_go_to_mpls_router(lab):

@@ -206,6 +206,18 @@ attribute-sets:
           passes. The device may go at any time, and is set down when the tunnel
           lets go of it.
         checks: {min: 1}
+      - name: link
+        type: u32
+        doc: |
+          For MPLS: the peer is a neighbor on this interface, whatever other links
+          have the same addresses. It cannot change.
+        checks: {min: 1}
+      - name: access
+        type: flag
+        doc: |
+          That link is no core interface, but a customer's. It accepts the local
+          labels of such tunnels on it, at the top of the stack, and no others. Their
+          traffic class is cleared. It cannot change.
   -
     name: pw
     doc: A pseudowire, joined to one service device and one tunnel.
@@ -686,7 +698,7 @@ operations:
       do:
         request: &tunnel-request
           attributes: [id, transport, peer, source, hop, unlabeled, fragment,
-                       ifindex]
+                       ifindex, link, access]
     -
       name: tunnel-set
       doc: Replace a tunnel's settings at once. What is left out gets its default.
@@ -703,7 +715,7 @@ operations:
           attributes: [id]
         reply: &tunnel-reply
           attributes: [id, transport, peer, source, hop, unlabeled, fragment,
-                       ifindex, path, path-error]
+                       ifindex, link, access, path, path-error]
       dump:
         reply: *tunnel-reply
     -
