@@ -35,8 +35,9 @@ sources = $(sort $(wildcard $(addsuffix /*.c,$(1))))
 objects = $(patsubst %.c,$(B)/$(1)/%.o,$(call sources,$(2)))
 
 # The layers that do no I/O, which the unit tests link as they are.
-CORE := $(addprefix userspace/,lib config wire/bgp wire/l2tp wire/ldp wire/oam \
-	proto proto/bgp proto/l2tp proto/ldp service)
+CORE := $(addprefix userspace/,lib config wire wire/bgp wire/l2tp wire/ldp \
+	wire/oam wire/ospf wire/rsvp proto proto/bgp proto/l2tp proto/ldp \
+	proto/ospf proto/rsvp service service/gvpn)
 DAEMON := $(CORE) userspace/dataplane userspace/l2vpnd
 CLI := $(addprefix userspace/,lib config l2vpnctl)
 UNIT := $(basename $(notdir $(wildcard selftests/unit/test_*.c)))

@@ -26,6 +26,19 @@ uint32_t addr_to_u32(const struct addr *addr)
 	return ntohl(number);
 }
 
+struct addr cursor_addr(struct cursor *c, int family)
+{
+	struct addr addr = { .family = (uint8_t)family };
+
+	cursor_copy(c, addr.bytes, family_size(family));
+	return addr;
+}
+
+void buf_addr(struct buf *buf, const struct addr *addr)
+{
+	buf_put(buf, addr->bytes, family_size(addr->family));
+}
+
 bool addr_parse(struct addr *addr, const char *text)
 {
 	*addr = (struct addr){ .family = strchr(text, ':') ? AF_INET6 :

@@ -7,7 +7,7 @@
 
 #include <netinet/in.h>
 
-#include "lib/util.h"
+#include "lib/bytes.h"
 
 struct addr {
 	uint8_t family;
@@ -56,6 +56,8 @@ struct addr addr_from_bytes(int family, const void *bytes);
 /* An IPv4 address as a number in host order, which is how BGP has them. */
 struct addr addr_from_u32(uint32_t number);
 uint32_t addr_to_u32(const struct addr *addr);
+struct addr cursor_addr(struct cursor *c, int family);
+void buf_addr(struct buf *buf, const struct addr *addr);
 bool addr_parse(struct addr *addr, const char *text);
 struct text addr_text(const struct addr *addr);
 bool addr_is_multicast(const struct addr *addr);

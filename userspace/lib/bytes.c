@@ -107,6 +107,12 @@ void buf_printf(struct buf *buf, const char *fmt, ...)
 	buf->len += len;
 }
 
+void buf_set_u16(struct buf *buf, size_t at, uint16_t value)
+{
+	buf->data[at] = (uint8_t)(value >> 8);
+	buf->data[at + 1] = (uint8_t)value;
+}
+
 size_t buf_open_length(struct buf *buf)
 {
 	buf_u16(buf, 0);

@@ -44,6 +44,8 @@ void buf_put(struct buf *buf, const void *bytes, size_t len);
 void buf_u8(struct buf *buf, uint8_t value);
 void buf_u16(struct buf *buf, uint16_t value);
 void buf_u32(struct buf *buf, uint32_t value);
+/* Replaces two bytes that have been put. */
+void buf_set_u16(struct buf *buf, size_t at, uint16_t value);
 void buf_printf(struct buf *buf, const char *fmt, ...) PRINTF(2, 3);
 
 /* A 16-bit length that counts what is put between the two calls. */

@@ -2,6 +2,8 @@
 
 #include "wire/oam/channel.h"
 
+#include "lib/checksum.h"
+
 #include <netinet/icmp6.h>
 #include <netinet/ip.h>
 #include <netinet/ip_icmp.h>
@@ -65,32 +67,17 @@ static void encode_bfd(struct buf *out, const struct bfd_packet *bfd)
 	buf_u32(out, 0);
 }
 
-static uint32_t add_up(uint32_t sum, struct cursor bytes)
-{
-	while (bytes.left > 1)
-		sum += cursor_u16(&bytes);
-	return sum + ((uint32_t)cursor_u8(&bytes) << 8);
-}
-
-/* It is 0 over bytes that hold a right one. */
-static uint16_t checksum(uint32_t sum, struct cursor bytes)
-{
-	for (sum = add_up(sum, bytes); sum >> 16;)
-		sum = (sum & 0xffff) + (sum >> 16);
-	return (uint16_t)~sum;
-}
-
 static uint16_t payload_checksum(const struct addr *source,
 				 const struct addr *dest, uint8_t protocol,
 				 struct cursor payload)
 {
 	size_t size = family_size(source->family);
-	uint32_t sum = add_up(protocol + (uint32_t)payload.left,
-			      cursor_of(source->bytes, size));
+	uint32_t sum = checksum_add(protocol + (uint32_t)payload.left,
+				    cursor_of(source->bytes, size));
 
 	return checksum(protocol == IPPROTO_ICMP ?
 				0 :
-				add_up(sum, cursor_of(dest->bytes, size)),
+				checksum_add(sum, cursor_of(dest->bytes, size)),
 			payload);
 }
 
@@ -203,12 +190,6 @@ void channel_decode(struct cursor in, struct channel_packet *packet)
 		packet->kind = decode_ip(in, type == TYPE_IPV4, &packet->echo);
 }
 
-static void set_u16(struct buf *out, size_t at, uint16_t value)
-{
-	out->data[at] = value >> 8;
-	out->data[at + 1] = (uint8_t)value;
-}
-
 /* Returns where its checksum goes. */
 static size_t encode_payload(struct buf *out,
 			     const struct channel_packet *packet)
@@ -228,7 +209,7 @@ static size_t encode_payload(struct buf *out,
 	buf_u16(out, echo->reply ? echo->port : LSP_PING_PORT);
 	buf_u32(out, 0);
 	lsp_ping_encode(out, echo);
-	set_u16(out, 4, (uint16_t)out->len);
+	buf_set_u16(out, 4, (uint16_t)out->len);
 	return 6;
 }
 
@@ -257,8 +238,8 @@ static void encode_header(struct buf *out, const struct addr *source,
 		return;
 	if (contained)
 		buf_u32(out, ROUTER_ALERT);
-	set_u16(out, start + offsetof(struct iphdr, check),
-		checksum(0, cursor_of(out->data + start, header)));
+	buf_set_u16(out, start + offsetof(struct iphdr, check),
+		    checksum(0, cursor_of(out->data + start, header)));
 }
 
 static void encode_ip(struct buf *out, const struct channel_packet *packet)
@@ -279,7 +260,7 @@ static void encode_ip(struct buf *out, const struct channel_packet *packet)
 	uint16_t sum = payload_checksum(&echo->source, dest, protocol,
 					cursor_of(payload.data, payload.len));
 
-	set_u16(&payload, at, sum || !udp ? sum : UINT16_MAX);
+	buf_set_u16(&payload, at, sum || !udp ? sum : UINT16_MAX);
 	buf_u16(out, family == AF_INET ? TYPE_IPV4 : TYPE_IPV6);
 	encode_header(out, &echo->source, dest, protocol, payload.len,
 		      udp && !echo->reply);

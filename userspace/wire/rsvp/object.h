@@ -1,0 +1,68 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The numbers that decode.c and encode.c share. */
+#ifndef L2VPN_WIRE_RSVP_OBJECT_H
+#define L2VPN_WIRE_RSVP_OBJECT_H
+
+#include "wire/rsvp/message.h"
+
+#define RSVP_VERSION 1
+#define OBJECT_HEADER 4
+
+enum {
+	CLASS_NULL,
+	CLASS_SESSION,
+	CLASS_HOP = 3,
+	CLASS_TIME_VALUES = 5,
+	CLASS_ERROR_SPEC,
+	CLASS_SCOPE,
+	CLASS_STYLE,
+	CLASS_FLOWSPEC,
+	CLASS_FILTER_SPEC,
+	CLASS_SENDER_TEMPLATE,
+	CLASS_SENDER_TSPEC,
+	CLASS_ADSPEC,
+	CLASS_POLICY_DATA,
+	CLASS_RESV_CONFIRM,
+	CLASS_LABEL,
+	CLASS_LABEL_REQUEST = 19,
+	CLASS_EXPLICIT_ROUTE,
+	CLASS_RECORD_ROUTE,
+	CLASS_HELLO,
+	CLASS_UPSTREAM_LABEL = 35,
+	CLASS_LABEL_SET,
+	CLASS_INTERFACE_ID = 193,
+	CLASS_NOTIFY_REQUEST = 195,
+};
+
+/* C-Types. Where a class has addresses, that for IPv6 is one more. */
+enum {
+	C_PLAIN = 1,
+	C_HELLO_ACK = 2,
+	C_GENERALIZED_LABEL = 2,
+	C_IF_ID = 3,
+	C_GENERALIZED_REQUEST = 4,
+	C_LSP_TUNNEL = 7,
+};
+
+/* Subobjects of a route, and TLVs of an IF_ID hop. */
+enum {
+	ID_IPV4 = 1,
+	ID_IPV6,
+	ID_TLV_INDEX,
+	ID_SUBOBJECT_INDEX,
+};
+#define LOOSE 0x80
+
+#define STYLE_FF 0x0a
+#define STYLE_SE 0x12
+#define PATH_STATE_REMOVED 0x04
+
+/* RFC 2210 */
+#define SERVICE_TSPEC 1
+#define SERVICE_CONTROLLED_LOAD 5
+#define TOKEN_BUCKET 127
+
+/* RFC 6003, section 4.1 */
+#define TLV_PROFILE 2
+
+#endif
