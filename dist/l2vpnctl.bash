@@ -10,7 +10,7 @@ _l2vpnctl() {
 	for ((i = 1; i < COMP_CWORD; i++)); do
 		case ${COMP_WORDS[i]} in
 		-s | --socket) socket=(-s "${COMP_WORDS[++i]}") ;;
-		-c | --count | --confirm) ((i++)) ;;
+		-c | --count | --confirm | --name | --bandwidth | --port | --route) ((i++)) ;;
 		-*) ;;
 		*) typed+="${COMP_WORDS[i]} " ;;
 		esac

@@ -16,7 +16,7 @@ from lib.lab import wait
 from lib.metrics import check_metrics, scrape
 
 NOBODY = pwd.getpwnam("nobody")
-NET_BIND_SERVICE, NET_ADMIN = 1 << 10, 1 << 12
+NET_BIND_SERVICE, NET_ADMIN, NET_RAW = 1 << 10, 1 << 12, 1 << 13
 METRICS = {"metrics": {"enabled": True}}
 
 
@@ -39,14 +39,15 @@ def test_runs_as_its_own_user(lab):
         has = status(daemon)
         equal([int(has["Uid:"]), int(has["CapEff:"], 16),
                int(has["CapPrm:"], 16), has["NoNewPrivs:"]],
-              [NOBODY.pw_uid, *[NET_ADMIN | NET_BIND_SERVICE] * 2, "1"])
+              [NOBODY.pw_uid, *[NET_ADMIN | NET_BIND_SERVICE | NET_RAW] * 2,
+               "1"])
 
 
 def test_socket_is_closed_to_others(lab):
     pe = lab.router("pe", 1)
     os.chmod(lab.directory, 0o755)
     daemon = Daemon(pe, f"router-id: {pe.id}", "--no-kernel")
-    assert not int(status(daemon)["CapPrm:"], 16) & NET_ADMIN
+    assert not int(status(daemon)["CapPrm:"], 16) & (NET_ADMIN | NET_RAW)
     done = subprocess.run(
         [shutil.copy(L2VPNCTL, lab.directory), "-s", daemon.socket],
         user=NOBODY.pw_uid, text=True, capture_output=True)

@@ -35,8 +35,9 @@ static void decode_update(struct cursor body)
 {
 	struct bgp_update update = {};
 
-	for (int bits = 0; bits < 8; bits++) {
-		struct bgp_dialect dialect = { bits & 1, bits & 2, bits & 4 };
+	for (int bits = 0; bits < 16; bits++) {
+		struct bgp_dialect dialect = { bits & 1, bits & 2, bits & 4,
+					       bits & 8 };
 
 		if (!bgp_update_decode(body, &dialect, &update) &&
 		    !update.problem && update.reach.nlri.left &&

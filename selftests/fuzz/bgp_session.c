@@ -33,7 +33,8 @@ static const char *const configs[] = {
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-	play_session(&(struct subject){ configs, accept_bgp },
+	play_session(&(struct subject){ .configs = configs,
+					.accept = accept_bgp },
 		     cursor_of(data, size));
 	return 0;
 }

@@ -71,7 +71,10 @@ static void play_step(struct player *player, uint8_t kind, struct cursor bytes)
 		send_hello(node->pe, kind >> 4, bytes);
 		break;
 	case STEP_DATAGRAM:
-		send_datagram(node->pe, kind >> 4, bytes);
+		if (player->subject->deliver)
+			player->subject->deliver(node, kind >> 4, bytes);
+		else
+			send_datagram(node->pe, kind >> 4, bytes);
 		break;
 	case STEP_CHANNEL:
 		send_on_channels(node, bytes);
@@ -104,6 +107,8 @@ void play_session(const struct subject *subject, struct cursor steps)
 					 sim_start(subject->configs[i]),
 					 .config = i };
 
+		if (subject->prepare)
+			subject->prepare(player.node);
 		sim_settle();
 		for (struct cursor left = steps; left.left;) {
 			uint8_t kind = cursor_u8(&left);
@@ -115,4 +120,13 @@ void play_session(const struct subject *subject, struct cursor steps)
 		/* That also checks that nothing is left in the kernel. */
 		sim_teardown(NULL);
 	}
+}
+
+void mend_rsvp(struct buf *out, struct cursor bytes)
+{
+	buf_put(out, bytes.at, bytes.left);
+	if (out->len < 8)
+		return;
+	buf_set_u16(out, 2, 0);
+	buf_set_u16(out, 6, (uint16_t)out->len);
 }

@@ -13,10 +13,11 @@ static void test_open_and_keepalives(void **state)
 	struct node_pe *node = sim_start(ANY);
 	struct stream *peer = peer_call(node, 2);
 
-	peer_expect(peer,
-		    OPEN("fde8", "01",
-			 CAP_TARGETS CAP_L2VPN CAP_REFRESH CAP_AS(
-				 "0000fde8") "40(0078 0001 84 00 0019 41 00)"));
+	peer_expect(
+		peer,
+		OPEN("fde8", "01",
+		     CAP_TARGETS CAP_L2VPN CAP_PORTS CAP_REFRESH CAP_AS(
+			     "0000fde8") "40(0078 0001 84 00 0019 41 00 0001 45 00 0002 45 00)"));
 	/* A hold time of 9, one capability to a parameter, and an unknown one. */
 	peer_say(peer,
 		 "01 04 fde8 0009 c0000202 (02(" CAP_L2VPN ") 02(49(0102)))");

@@ -182,7 +182,7 @@ static const char *const errors[][2] = {
 	{ ID "ldp: {transit: maybe}",
 	  "'transit' must be true or false, not 'maybe'" },
 	{ ID "services: [{name: a, type: lan}]",
-	  "'type' must be vpws, vpls, ipls, pool or splice, not 'lan'" },
+	  "'type' must be vpws, vpls, ipls, pool, splice, gvpw or gvpxc, not 'lan'" },
 	{ ID "services: [{type: vpws}]", "f:2:12: a service needs 'name'" },
 	{ ONE("pw-id: 0"),
 	  "f:3:32: 'pw-id' must be a number from 1 to 4294967295, not '0'" },

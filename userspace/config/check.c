@@ -43,8 +43,12 @@ void claim(struct checker *c, const struct node *node, const char *what)
 		 c->key.len);
 }
 
-static void claim_device(struct checker *c, const struct node *node,
-			 const char *name)
+bool is_claimed(struct checker *c)
+{
+	return claimed(c);
+}
+
+void claim_device(struct checker *c, const struct node *node, const char *name)
 {
 	claim_key(c, CLAIM_DEVICE, name, strlen(name));
 	claim(c, node, textf("'%s'", name).s);
@@ -85,29 +89,33 @@ static void check_core(struct checker *c, const struct core_config *core)
 	       core->label_range.node, "min", "'min' is above 'max'");
 }
 
+/* A whole port promises to carry every VLAN. */
+void claim_port(struct checker *c, const struct node *node,
+		const struct ifname *port, bool tagged)
+{
+	const struct node *other;
+
+	claim_key(c, tagged ? CLAIM_WHOLE_PORT : CLAIM_VLAN_PORT, port,
+		  sizeof(*port));
+	other = claimed(c);
+	if (other)
+		tree_error(
+			c->tree, node,
+			"'%s' is used twice, as a whole port and for a VLAN, first on line %u",
+			port->s, other->line);
+	claim_key(c, tagged ? CLAIM_VLAN_PORT : CLAIM_WHOLE_PORT, port,
+		  sizeof(*port));
+	claim(c, node, NULL);
+}
+
 static void check_attachment(struct checker *c,
 			     const struct attachment_config *a)
 {
-	bool tagged = a->vlan || a->vlans.min;
-	const struct node *other;
-
 	if (!a->vlans.min)
 		claim_device(c, a->node, config_attachment_text(a).s);
 	for (uint32_t vlan = a->vlans.min; vlan && vlan <= a->vlans.max; vlan++)
 		claim_device(c, a->node, textf("%s.%u", a->port.s, vlan).s);
-
-	/* A whole port promises to carry every VLAN. */
-	claim_key(c, tagged ? CLAIM_WHOLE_PORT : CLAIM_VLAN_PORT, &a->port,
-		  sizeof(a->port));
-	other = claimed(c);
-	if (other)
-		tree_error(
-			c->tree, a->node,
-			"'%s' is used twice, as a whole port and for a VLAN, first on line %u",
-			a->port.s, other->line);
-	claim_key(c, tagged ? CLAIM_VLAN_PORT : CLAIM_WHOLE_PORT, &a->port,
-		  sizeof(a->port));
-	claim(c, a->node, NULL);
+	claim_port(c, a->node, &a->port, a->vlan || a->vlans.min);
 }
 
 static void check_standby(struct checker *c, const struct service_config *s,
@@ -345,6 +353,10 @@ static void check_service(struct checker *c, struct service_config *s)
 	       "a name with '+' is kept for the wires of pools");
 	tree_tick(c->tree);
 	check_keys(c, s, &service_record, s);
+	if (config_is_gvpn(s)) {
+		check_gvpn(c, s);
+		return;
+	}
 	if (s->type == SERVICE_VPWS)
 		check_wire(c, s);
 	else if (s->type == SERVICE_POOL)

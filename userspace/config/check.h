@@ -20,10 +20,14 @@ enum claim_kind {
 	CLAIM_PW_ID,
 	CLAIM_FORWARDER,
 	CLAIM_ELIGIBLE,
+	CLAIM_PPI,
 	/* These count within one service. */
 	CLAIM_PEER,
 	CLAIM_MAC,
 	CLAIM_ADDRESS,
+	CLAIM_PORT_ID,
+	CLAIM_CONTROL,
+	CLAIM_TARGET,
 };
 
 struct checker {
@@ -38,6 +42,11 @@ struct buf *claim_key(struct checker *c, enum claim_kind kind,
 		      const void *bytes, size_t len);
 /* @what names the thing in the error, or is NULL if sharing it is none. */
 void claim(struct checker *c, const struct node *node, const char *what);
+bool is_claimed(struct checker *c);
+void claim_device(struct checker *c, const struct node *node, const char *name);
+/* As a whole, or with @tagged for some VLANs. */
+void claim_port(struct checker *c, const struct node *node,
+		const struct ifname *port, bool tagged);
 /* Blames @key in @mapping if @wrong. */
 void refuse(struct checker *c, bool wrong, const struct node *mapping,
 	    const char *key, const char *cause);
@@ -60,10 +69,14 @@ void check_bgp(struct checker *c, const struct bgp_config *bgp);
 /* check_models.c */
 void check_pool(struct checker *c, const struct service_config *s);
 void check_splice(struct checker *c, const struct service_config *s);
-/* It fills in what follows from the VPN ID. */
+/* Fills in what follows from the VPN ID. */
+void check_vpn_id(struct service_config *s);
+void check_targets(struct checker *c, const struct node *node,
+		   struct tag_list imports, struct tag_list exports);
 void check_discovery(struct checker *c, struct service_config *s);
 void check_border(struct checker *c);
 
 void check_lan(struct checker *c, const struct service_config *s);
+void check_gvpn(struct checker *c, struct service_config *s);
 
 #endif

@@ -162,6 +162,21 @@ static void check_bgp_signaling(struct checker *c,
 	       "flow labels need LDP or static signalling");
 }
 
+void check_vpn_id(struct service_config *s)
+{
+	if (pw_agi_vpn_id(&s->vpn_id, &s->vpn) && !tag_is_global_id(&s->vpn))
+		s->default_target = tag_from_vpn_id(&s->vpn, TAG_TARGET);
+}
+
+void check_targets(struct checker *c, const struct node *node,
+		   struct tag_list imports, struct tag_list exports)
+{
+	refuse(c, !imports.count || !exports.count, node, "route-targets",
+	       "this needs 'route-targets', or the service a 'vpn-id' that can be one");
+	refuse(c, exports.count > TARGETS_MAX, node, "export-targets",
+	       "a route can have 256 route targets");
+}
+
 void check_discovery(struct checker *c, struct service_config *s)
 {
 	static const char *const keys[] = { "route-distinguisher",
@@ -169,8 +184,7 @@ void check_discovery(struct checker *c, struct service_config *s)
 					    "export-targets" };
 	bool border = config_is_border(s);
 
-	if (pw_agi_vpn_id(&s->vpn_id, &s->vpn) && !tag_is_global_id(&s->vpn))
-		s->default_target = tag_from_vpn_id(&s->vpn, TAG_TARGET);
+	check_vpn_id(s);
 	check_bgp_signaling(c, s);
 	for (size_t i = 0;
 	     i < ARRAY_SIZE(keys) && (border || !config_discovers(s)); i++)

@@ -9,7 +9,9 @@
 #include <obstack.h>
 
 #include "l2vpn.h"
+#include "lib/bandwidth.h"
 #include "lib/mac.h"
+#include "lib/port_id.h"
 #include "lib/pw_name.h"
 
 #define CONFIG_SIZE_MAX ((size_t)64 << 20)
@@ -19,6 +21,9 @@
 
 /* Stands for a password in print. Read back, it keeps the running one. */
 #define CONFIG_HIDDEN "<hidden>"
+
+/* The hops of an explicit route. */
+#define CONFIG_ROUTE_MAX 16
 
 #define ARRAY_OF(type)        \
 	struct {              \
@@ -65,6 +70,12 @@ struct metrics_config {
 	uint32_t port;
 };
 
+enum port_routes {
+	PORT_ROUTES_OFF,
+	PORT_ROUTES_ON,
+	PORT_ROUTES_DRAFT,
+};
+
 struct neighbor_config {
 	const struct node *node;
 	struct prefix address;
@@ -74,6 +85,7 @@ struct neighbor_config {
 	uint32_t encapsulation; /* for L2TP: enum l2tp_over, or 0 */
 	bool gtsm; /* for LDP; the rest is for BGP */
 	uint32_t as, port, prefix_limit, local_preference;
+	uint32_t port_routes; /* enum port_routes */
 	struct addr local_address;
 	bool client, multihop, next_hop_self, passive;
 	bool target_constraint, discovery_routes, packing, length_in_bits;
@@ -115,6 +127,15 @@ struct l2tp_config {
 	/* What follows from the services. */
 	bool used;
 	struct prefix_list callers; /* as for LDP */
+};
+
+struct rsvp_config {
+	const struct node *node;
+	bool enabled;
+	bool used; /* by a service */
+	uint32_t refresh_interval, hello_interval; /* in milliseconds */
+	uint32_t lsp_limit;
+	uint64_t link_bandwidth;
 };
 
 struct ldp_config {
@@ -178,6 +199,62 @@ struct peer_config {
 	uint32_t signaling, transport; /* one more than the enums, if set */
 	struct pw_ai saii, taii;
 	struct mac_list macs;
+
+	/* Never configured: where RSVP has found the peer. */
+	struct peer_link {
+		int ifindex;
+		uint32_t label; /* to push above ours, or 0 */
+		uint32_t is_access; /* the link is a customer's */
+	} link;
+};
+
+/* What a port of a generalized VPN switches. */
+enum switching {
+	SWITCH_PORT,
+	SWITCH_VLAN,
+	SWITCH_LABEL,
+};
+
+struct port_config {
+	const struct node *node;
+	struct ifname port;
+	uint32_t channel; /* enum switching */
+	struct range vlans;
+	uint64_t bandwidth;
+	struct port_id cpi, vpn_ppi, ppi;
+	struct ifname control_interface;
+	struct addr control_address, control_peer;
+	uint32_t peer_as;
+	uint32_t circuit_limit, request_rate;
+	struct tag_list route_targets, import_targets, export_targets;
+};
+
+struct route_config {
+	struct port_id *items;
+	size_t count;
+};
+
+/* A circuit that a customer edge wants. */
+struct call_config {
+	const struct node *node;
+	struct ifname name, port;
+	struct port_id to;
+	uint64_t bandwidth;
+	struct route_config route;
+	bool passive;
+};
+
+struct trunk_config {
+	const struct node *node;
+	struct addr to;
+	uint64_t bandwidth;
+	struct route_config route;
+};
+
+struct ospf_config {
+	const struct node *node;
+	struct addr router_id;
+	uint32_t area, hello_interval, dead_interval, lsa_limit;
 };
 
 enum service_type {
@@ -186,6 +263,8 @@ enum service_type {
 	SERVICE_IPLS,
 	SERVICE_POOL,
 	SERVICE_SPLICE,
+	SERVICE_GVPW,
+	SERVICE_GVPXC,
 };
 enum signaling {
 	SIGNALING_LDP,
@@ -193,7 +272,14 @@ enum signaling {
 	SIGNALING_BGP,
 	SIGNALING_LOCAL, /* never configured: both ends are here */
 	SIGNALING_L2TP,
+	SIGNALING_RSVP, /* likewise: the labels are those of a circuit */
 };
+
+/* Whether a pseudowire is given both its labels, and agrees on nothing. */
+static inline bool signaling_is_fixed(enum signaling signaling)
+{
+	return signaling == SIGNALING_STATIC || signaling == SIGNALING_RSVP;
+}
 
 /* Whether it calls a pseudowire by a PW ID, or by its two ends. */
 static inline bool signaling_has_names(enum signaling signaling)
@@ -241,6 +327,7 @@ struct service_config {
 	bool ignore_mtu_mismatch;
 	bool status_tlv, label_withdraw;
 	bool unlabeled, fragment;
+	bool accept, single_circuit;
 
 	bool vccv, bfd;
 	uint32_t bfd_interval, bfd_multiplier;
@@ -259,9 +346,22 @@ struct service_config {
 	struct addr n_pe;
 	ARRAY_OF(struct addr) u_pes;
 
-	/* What follows from vpn_id. */
+	uint32_t is_ce, threshold;
+	ARRAY_OF(struct port_config) ports;
+	ARRAY_OF(struct call_config) circuits;
+	ARRAY_OF(struct trunk_config) trunks;
+	uint64_t trunk_bandwidth;
+	struct ospf_config ospf;
+
+	/* What follows from vpn_id, and from the ports. */
 	struct tag vpn, default_target;
+	struct tag_list all_imports;
 };
+
+static inline bool config_is_gvpn(const struct service_config *service)
+{
+	return service->type == SERVICE_GVPW || service->type == SERVICE_GVPXC;
+}
 
 struct config {
 	const struct node *node;
@@ -269,6 +369,7 @@ struct config {
 	struct core_config core;
 	struct ldp_config ldp;
 	struct l2tp_config l2tp;
+	struct rsvp_config rsvp;
 	struct bgp_config bgp;
 	struct restart_config restart;
 	struct metrics_config metrics;
@@ -366,6 +467,37 @@ uint32_t config_signaled_mtu(const struct service_config *service);
 /* The VLAN ID to push on the pseudowire, or PW_TAG_NONE. */
 uint32_t config_pw_tag(const struct service_config *service);
 struct text config_attachment_text(const struct attachment_config *attachment);
+
+/* Of a generalized VPN's port: this end's identifier, and the other's. */
+const struct port_id *config_near_id(const struct service_config *service,
+				     const struct port_config *port);
+const struct port_id *config_far_id(const struct service_config *service,
+				    const struct port_config *port);
+const struct ifname *config_control_interface(const struct port_config *port);
+const struct addr *config_control_address(const struct service_config *service,
+					  const struct port_config *port);
+const struct addr *config_control_peer(const struct service_config *service,
+				       const struct port_config *port);
+/* Without @port, those that the service gives its ports. */
+struct tag_list config_port_targets(const struct service_config *service,
+				    const struct port_config *port,
+				    bool export);
+/* The port that @call goes by, or NULL. */
+const struct port_config *config_call_port(const struct service_config *service,
+					   const struct call_config *call);
+/* What is wrong with it, or NULL. */
+const char *config_call_problem(const struct service_config *service,
+				const struct call_config *call);
+/* Sets one key of @call as the file would, or without @text to its default. A hop
+ * is added to the route, which must have room. Returns an error, or an empty text.
+ */
+struct text config_call_set(struct call_config *call, const char *name,
+			    const char *text);
+bool config_call_equal(const struct call_config *a,
+		       const struct call_config *b);
+bool config_trunk_equal(const struct trunk_config *a,
+			const struct trunk_config *b);
+
 const char *config_transport_name(uint32_t transport);
 const char *config_signaling_name(uint32_t signaling);
 const char *config_service_type_name(uint32_t type);

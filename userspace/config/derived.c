@@ -115,6 +115,8 @@ enum l2vpn_transport config_transport(const struct service_config *service,
 
 bool config_discovers(const struct service_config *service)
 {
+	if (config_is_gvpn(service))
+		return !service->is_ce;
 	return service->discovery || service->type == SERVICE_POOL ||
 	       service->signaling == SIGNALING_BGP || service->u_pes.count;
 }

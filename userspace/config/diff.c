@@ -45,6 +45,17 @@ bool config_service_equal(const struct service_config *a,
 	return record_equal(&service_record, a, b);
 }
 
+bool config_call_equal(const struct call_config *a, const struct call_config *b)
+{
+	return record_equal(&call_record, a, b);
+}
+
+bool config_trunk_equal(const struct trunk_config *a,
+			const struct trunk_config *b)
+{
+	return record_equal(&trunk_record, a, b);
+}
+
 /* Appends the path of each key that differs, but for the services. */
 static void list_changes(const struct record_type *type, const char *path,
 			 const void *a, const void *b, struct buf *keys)

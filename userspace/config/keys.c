@@ -6,17 +6,15 @@
 #include "config/schema.h"
 #include "lib/label.h"
 
-#define KEY(key, field) .name = (key), .offset = offsetof(RECORD, field)
-#define NUMBER(low, high) .type = &number_type, .min = (low), .max = (high)
-#define KEYWORD(table) .type = &number_type, .words = (table)
-#define BOOL(value) .type = &bool_type, .fallback = #value
-
 #define VPWS (1U << SERVICE_VPWS)
 #define VPLS (1U << SERVICE_VPLS)
 #define IPLS (1U << SERVICE_IPLS)
 #define POOL (1U << SERVICE_POOL)
 #define SPLICE (1U << SERVICE_SPLICE)
+#define GVPXC (1U << SERVICE_GVPXC)
+#define GVPN (1U << SERVICE_GVPW | GVPXC)
 #define EDGE (VPWS | VPLS | IPLS | POOL)
+#define WIRED (EDGE | SPLICE)
 
 #define RECORD struct label_range_config
 static const struct key label_range_keys[] = {
@@ -99,6 +97,13 @@ static const struct record_type l2tp_neighbor_record = {
 	"a neighbor", sizeof(RECORD), l2tp_neighbor_keys, true
 };
 
+static const struct word port_routes[] = {
+	{ "true", PORT_ROUTES_ON },
+	{ "false", PORT_ROUTES_OFF },
+	{ "draft", PORT_ROUTES_DRAFT },
+	{},
+};
+
 static const struct key bgp_neighbor_keys[] = {
 	NEIGHBOR_KEYS,
 	{ KEY("as", as), NUMBER(1, UINT32_MAX) },
@@ -114,6 +119,8 @@ static const struct key bgp_neighbor_keys[] = {
 	  .fallback = "1000000" },
 	{ KEY("route-target-constraint", target_constraint), BOOL(true) },
 	{ KEY("discovery-routes", discovery_routes), BOOL(true) },
+	{ KEY("port-routes", port_routes), KEYWORD(port_routes),
+	  .fallback = "true" },
 	{ KEY("packing", packing), BOOL(true) },
 	{ KEY("length-in-bits", length_in_bits), BOOL(false) },
 	{},
@@ -275,7 +282,8 @@ static const struct record_type peer_record = { "a peer", sizeof(RECORD),
 static const struct word service_types[] = {
 	{ "vpws", SERVICE_VPWS },     { "vpls", SERVICE_VPLS },
 	{ "ipls", SERVICE_IPLS },     { "pool", SERVICE_POOL },
-	{ "splice", SERVICE_SPLICE }, {},
+	{ "splice", SERVICE_SPLICE }, { "gvpw", SERVICE_GVPW },
+	{ "gvpxc", SERVICE_GVPXC },   {},
 };
 
 static const struct word signalings[] = {
@@ -339,6 +347,12 @@ static const struct word ip_versions[] = {
 	{},
 };
 
+static const struct word roles[] = {
+	{ "pe", false },
+	{ "ce", true },
+	{},
+};
+
 #define RECORD struct service_config
 static const struct key service_keys[] = {
 	{ KEY("name", name), .type = &ifname_type, .required = true },
@@ -348,39 +362,43 @@ static const struct key service_keys[] = {
 	{ KEY("enabled", enabled), BOOL(true) },
 	{ KEY("attachments", attachments), .record = &attachment_record,
 	  .list = true, .only = EDGE },
-	{ KEY("signaling", signaling), KEYWORD(signalings), .fallback = "ldp" },
-	{ KEY("pw-id", pw_id), NUMBER(1, UINT32_MAX), .only = ~POOL },
+	{ KEY("signaling", signaling), KEYWORD(signalings), .fallback = "ldp",
+	  .only = WIRED },
+	{ KEY("pw-id", pw_id), NUMBER(1, UINT32_MAX), .only = WIRED & ~POOL },
 	{ KEY("vpn-id", vpn_id), .type = &vpn_id_type },
-	{ KEY("agi", agi), .type = &agi_type },
+	{ KEY("agi", agi), .type = &agi_type, .only = WIRED },
 	{ KEY("saii", saii), .type = &aii_type, .only = VPWS },
 	{ KEY("taii", taii), .type = &aii_type, .only = VPWS },
 	{ KEY("peers", peers), .record = &peer_record, .list = true,
-	  .only = ~POOL },
+	  .only = WIRED & ~POOL },
 	{ KEY("eligible-peers", eligible_peers), .type = &prefix_type,
-	  .list = true, .only = ~POOL },
-	{ KEY("group-id", group_id), NUMBER(0, UINT32_MAX), .fallback = "0" },
+	  .list = true, .only = WIRED & ~POOL },
+	{ KEY("group-id", group_id), NUMBER(0, UINT32_MAX), .fallback = "0",
+	  .only = WIRED },
 	{ KEY("pw-type", pw_type), KEYWORD(pw_types), .fallback = "ethernet",
-	  .only = ~IPLS },
+	  .only = WIRED & ~IPLS },
 	{ KEY("pw-tag", pw_tag), NUMBER(0, 4094), .words = pw_tags,
 	  .fallback = "auto", .only = VPWS | VPLS | POOL },
 	{ KEY("control-word", control_word), KEYWORD(control_words),
-	  .fallback = "true" },
+	  .fallback = "true", .only = WIRED },
 	{ KEY("sequencing", sequencing), BOOL(false),
 	  .only = VPWS | VPLS | POOL },
 	{ KEY("flow-label", flow_label), KEYWORD(flow_labels),
 	  .fallback = "false", .only = VPWS | VPLS | POOL },
 	{ KEY("mtu", mtu), NUMBER(68, 65535), .fallback = "1500" },
-	{ KEY("signaled-mtu", signaled_mtu), NUMBER(1, 65535) },
-	{ KEY("ignore-mtu-mismatch", ignore_mtu_mismatch), BOOL(false) },
-	{ KEY("status-tlv", status_tlv), BOOL(true) },
-	{ KEY("label-withdraw", label_withdraw), BOOL(true) },
-	{ KEY("transport", transport), KEYWORD(transports),
-	  .fallback = "mpls" },
-	{ KEY("unlabeled", unlabeled), BOOL(false) },
-	{ KEY("fragment", fragment), BOOL(false) },
-	{ KEY("ttl", ttl), NUMBER(1, 255), .fallback = "255" },
-	{ KEY("traffic-class", traffic_class), NUMBER(0, 7), .fallback = "0" },
-	{ KEY("vccv", vccv), BOOL(true), .only = ~IPLS },
+	{ KEY("signaled-mtu", signaled_mtu), NUMBER(1, 65535), .only = WIRED },
+	{ KEY("ignore-mtu-mismatch", ignore_mtu_mismatch), BOOL(false),
+	  .only = WIRED },
+	{ KEY("status-tlv", status_tlv), BOOL(true), .only = WIRED },
+	{ KEY("label-withdraw", label_withdraw), BOOL(true), .only = WIRED },
+	{ KEY("transport", transport), KEYWORD(transports), .fallback = "mpls",
+	  .only = WIRED },
+	{ KEY("unlabeled", unlabeled), BOOL(false), .only = WIRED },
+	{ KEY("fragment", fragment), BOOL(false), .only = WIRED },
+	{ KEY("ttl", ttl), NUMBER(1, 255), .fallback = "255", .only = WIRED },
+	{ KEY("traffic-class", traffic_class), NUMBER(0, 7), .fallback = "0",
+	  .only = WIRED },
+	{ KEY("vccv", vccv), BOOL(true), .only = WIRED & ~IPLS },
 	{ KEY("bfd", bfd), BOOL(false), .only = VPWS | VPLS | POOL },
 	{ KEY("bfd-interval", bfd_interval), NUMBER(10, 60000),
 	  .fallback = "300", .only = VPWS | VPLS | POOL },
@@ -407,10 +425,10 @@ static const struct key service_keys[] = {
 	{ KEY("source-mac", source_mac), .type = &mac_type, .only = IPLS },
 	{ KEY("verify-source", verify_source), BOOL(false), .only = IPLS },
 	{ KEY("proxy-arp", proxy_arp), BOOL(false), .only = IPLS },
-	{ KEY("discovery", discovery), KEYWORD(discoveries),
-	  .fallback = "none" },
+	{ KEY("discovery", discovery), KEYWORD(discoveries), .fallback = "none",
+	  .only = WIRED },
 	{ KEY("route-distinguisher", distinguisher),
-	  .type = &distinguisher_type },
+	  .type = &distinguisher_type, .only = WIRED },
 	{ KEY("route-targets", route_targets), .type = &target_type,
 	  .list = true },
 	{ KEY("import-targets", import_targets), .type = &target_type,
@@ -422,6 +440,20 @@ static const struct key service_keys[] = {
 	{ KEY("n-pe", n_pe), .type = &address_type, .only = VPLS },
 	{ KEY("u-pes", u_pes), .type = &router_id_type, .list = true,
 	  .only = SPLICE },
+	{ KEY("role", is_ce), KEYWORD(roles), .fallback = "pe", .only = GVPN },
+	{ KEY("ports", ports), .record = &port_record, .list = true,
+	  .only = GVPN },
+	{ KEY("circuits", circuits), .record = &call_record, .list = true,
+	  .only = GVPN },
+	{ KEY("accept", accept), BOOL(true), .only = GVPN },
+	{ KEY("single-circuit", single_circuit), BOOL(true), .only = GVPN },
+	{ KEY("bandwidth-threshold", threshold), NUMBER(0, 100),
+	  .fallback = "10", .only = GVPN },
+	{ KEY("ospf", ospf), .record = &ospf_record, .only = GVPXC },
+	{ KEY("trunks", trunks), .record = &trunk_record, .list = true,
+	  .only = GVPXC },
+	{ KEY("trunk-bandwidth", trunk_bandwidth), .type = &bandwidth_type,
+	  .fallback = "100M", .only = GVPXC },
 	{},
 };
 const struct record_type service_record = { "a service", sizeof(RECORD),
@@ -436,6 +468,7 @@ static const struct key config_keys[] = {
 	{ KEY("core", core), .record = &core_record },
 	{ KEY("ldp", ldp), .record = &ldp_record },
 	{ KEY("l2tp", l2tp), .record = &l2tp_record },
+	{ KEY("rsvp", rsvp), .record = &rsvp_record },
 	{ KEY("bgp", bgp), .record = &bgp_record },
 	{ KEY("graceful-restart", restart), .record = &restart_record },
 	{ KEY("metrics", metrics), .record = &metrics_record },
@@ -457,6 +490,8 @@ const char *config_transport_name(uint32_t transport)
 
 const char *config_signaling_name(uint32_t signaling)
 {
+	if (signaling == SIGNALING_RSVP)
+		return "rsvp";
 	return signaling == SIGNALING_LOCAL ? "local" :
 					      word_name(signalings, signaling);
 }

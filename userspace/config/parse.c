@@ -7,7 +7,7 @@
 #include "config/schema.h"
 
 /* No record has more keys. */
-#define KEYS_MAX 64
+#define KEYS_MAX 80
 
 static void parse_record(struct parser *p, const struct record_type *type,
 			 const struct node *node, void *record);

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* How YAML maps onto struct config. Each key is declared once, in keys.c, and
+/* How YAML maps onto struct config. Each key is declared once, in keys*.c, and
  * parsing, printing and comparing all walk those tables.
  */
 #ifndef L2VPN_CONFIG_SCHEMA_H
@@ -54,6 +54,12 @@ struct key {
 	const struct word *words; /* up to one without a name */
 };
 
+/* For the tables of keys, each of which defines RECORD. */
+#define KEY(key, field) .name = (key), .offset = offsetof(RECORD, field)
+#define NUMBER(low, high) .type = &number_type, .min = (low), .max = (high)
+#define KEYWORD(table) .type = &number_type, .words = (table)
+#define BOOL(value) .type = &bool_type, .fallback = #value
+
 /* The shape of every ARRAY_OF(). */
 struct array {
 	char *items;
@@ -63,8 +69,10 @@ struct array {
 extern const struct value_type number_type, bool_type, text_type, secret_type,
 	ifname_type, address_type, listen_type, router_id_type, prefix_type,
 	aii_type, agi_type, vpn_id_type, mac_type, range_type,
-	distinguisher_type, target_type;
-extern const struct record_type config_record, service_record;
+	distinguisher_type, target_type, port_id_type, bandwidth_type,
+	area_type;
+extern const struct record_type config_record, service_record, port_record,
+	call_record, trunk_record, ospf_record, rsvp_record;
 
 static inline size_t key_item_size(const struct key *key)
 {

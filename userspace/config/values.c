@@ -301,6 +301,72 @@ const struct value_type range_type = {
 	.format = format_range,
 };
 
+static bool parse_port_id(struct obstack *memory, const struct key *key,
+			  const char *text, void *value, struct text *want)
+{
+	*want = textf("a unicast address, or INDEX@ADDRESS");
+	return port_id_parse(value, text);
+}
+
+static void format_port_id(const struct key *key, const void *value,
+			   struct buf *out)
+{
+	buf_printf(out, "%s", port_id_text(value).s);
+}
+
+const struct value_type port_id_type = {
+	.size = sizeof(struct port_id),
+	.parse = parse_port_id,
+	.format = format_port_id,
+};
+
+static bool parse_bandwidth(struct obstack *memory, const struct key *key,
+			    const char *text, void *value, struct text *want)
+{
+	*want = textf(BANDWIDTH_SYNTAX);
+	return bandwidth_parse(value, text);
+}
+
+static void format_bandwidth(const struct key *key, const void *value,
+			     struct buf *out)
+{
+	if (*(const uint64_t *)value)
+		buf_printf(out, "%s",
+			   bandwidth_text(*(const uint64_t *)value).s);
+}
+
+const struct value_type bandwidth_type = {
+	.size = sizeof(uint64_t),
+	.parse = parse_bandwidth,
+	.format = format_bandwidth,
+};
+
+static bool parse_area(struct obstack *memory, const struct key *key,
+		       const char *text, void *value, struct text *want)
+{
+	struct addr dotted;
+
+	*want = textf("a number, or four with dots between");
+	if (!addr_parse(&dotted, text) || dotted.family != AF_INET)
+		return parse_u32(text, value);
+	*(uint32_t *)value = addr_to_u32(&dotted);
+	return true;
+}
+
+static void format_area(const struct key *key, const void *value,
+			struct buf *out)
+{
+	struct addr dotted = addr_from_u32(*(const uint32_t *)value);
+
+	format_address(key, &dotted, out);
+}
+
+const struct value_type area_type = {
+	.size = sizeof(uint32_t),
+	.parse = parse_area,
+	.format = format_area,
+};
+
 static enum tag_kind kind_of(const struct key *key)
 {
 	return key->type == &target_type ? TAG_TARGET : TAG_DISTINGUISHER;

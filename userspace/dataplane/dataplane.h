@@ -113,6 +113,14 @@ int dataplane_add_session(struct dataplane *dp,
 void dataplane_del_session(struct dataplane *dp,
 			   const struct pw_session *session);
 
+/* Drops what a link receives under @label, or with LABEL_NONE at all, beyond @rate
+ * and @burst, which are in bytes.
+ */
+int dataplane_police(struct dataplane *dp, int ifindex, uint32_t label,
+		     uint64_t rate, uint64_t burst);
+void dataplane_unpolice(struct dataplane *dp, int ifindex, uint32_t label);
+void dataplane_unpolice_all(struct dataplane *dp, int ifindex);
+
 /* Routes. */
 struct hop {
 	struct addr gateway;
@@ -143,8 +151,9 @@ struct tunnel_spec {
 	uint32_t id;
 	enum l2vpn_transport transport;
 	struct addr peer, source;
-	bool unlabeled, fragment;
+	bool unlabeled, fragment, access;
 	int ifindex; /* of its device, or 0 */
+	int link; /* that the peer is on, or 0 */
 	struct hops hops;
 };
 

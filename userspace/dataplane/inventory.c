@@ -62,6 +62,8 @@ static int take_tunnel(const struct nlmsghdr *nlh, void *data)
 	spec.source = nl_addr(tb[L2VPN_A_TUNNEL_SOURCE]);
 	spec.unlabeled = tb[L2VPN_A_TUNNEL_UNLABELED];
 	spec.fragment = tb[L2VPN_A_TUNNEL_FRAGMENT];
+	spec.link = (int)nl_u32(tb[L2VPN_A_TUNNEL_LINK]);
+	spec.access = tb[L2VPN_A_TUNNEL_ACCESS];
 	mnl_attr_parse(nlh, GENL_HDRLEN, take_hop, &spec.hops);
 	inventory->tunnel(inventory, &spec);
 	return MNL_CB_OK;

@@ -251,6 +251,10 @@ int dataplane_set_tunnel(struct dataplane *dp, const struct tunnel_spec *spec)
 		nl_put_addr(nlh, L2VPN_A_TUNNEL_SOURCE, &spec->source);
 	nl_put_flag(nlh, L2VPN_A_TUNNEL_UNLABELED, spec->unlabeled);
 	nl_put_flag(nlh, L2VPN_A_TUNNEL_FRAGMENT, spec->fragment);
+	nl_put_flag(nlh, L2VPN_A_TUNNEL_ACCESS, spec->access);
+	if (spec->link)
+		mnl_attr_put_u32(nlh, L2VPN_A_TUNNEL_LINK,
+				 (uint32_t)spec->link);
 	if (spec->ifindex)
 		mnl_attr_put_u32(nlh, L2VPN_A_TUNNEL_IFINDEX,
 				 (uint32_t)spec->ifindex);

@@ -32,6 +32,11 @@ FILE *client_send(const char *socket_path, json_t *request,
 		  const struct buf *payload);
 json_t *client_receive(FILE *stream);
 
+/* circuit.c. Returns the circuit when it is up or has failed, and then deletes it if
+ * it has. NULL if it has gone.
+ */
+json_t *circuit_await(const char *socket_path, json_t *added);
+
 /* table.c */
 
 /* How to show one field of each row. */
@@ -53,6 +58,15 @@ printer_fn print_summary, print_services, print_pws, print_macs, print_cleared,
 	print_ldp, print_l2tp, print_bgp, print_config, print_plan,
 	print_confirmed, print_event, print_pings, print_explanation,
 	print_topology;
+void format_reason(const json_t *row, const char *key, struct buf *cell);
+void format_duration(const json_t *row, const char *key, struct buf *cell);
+/* Those that are not zero, if there are any. */
+void print_counters(const char *title, const json_t *counters);
+void print_warnings(const json_t *result);
+
+/* output_gvpn.c */
+printer_fn print_circuits, print_added, print_released, print_ports, print_rsvp,
+	print_ospf;
 
 /* topology.c */
 void print_dot(const json_t *rows);

@@ -10,15 +10,16 @@
 
 struct invocation {
 	const struct command *command;
-	const char *argument;
+	const char *argument, *second;
 	const char *socket_path;
-	bool json, dry_run, dot;
+	json_t *settings; /* of a circuit */
+	bool json, dry_run, dot, no_wait;
 	uint32_t confirm, count;
 };
 
 struct command {
 	const char *name; /* one word or two */
-	const char *argument; /* in brackets if it is optional */
+	const char *argument; /* one or two, in brackets if it is optional */
 	const char *help;
 	enum exit_status (*run)(const struct invocation *call);
 	printer_fn *print;
@@ -78,6 +79,36 @@ static bool shows_fault(const struct invocation *call, const json_t *rows)
 	return false;
 }
 
+static enum exit_status print_result(const struct invocation *call,
+				     const json_t *result)
+{
+	if (call->json)
+		print_json(result, JSON_INDENT(2));
+	else if (call->dot)
+		print_dot(result);
+	else
+		call->command->print(result, call->argument);
+	return shows_fault(call, result) ? EXIT_FAULT : EXIT_OK;
+}
+
+static enum exit_status await(const struct invocation *call, json_t *added)
+{
+	json_t *circuit = circuit_await(call->socket_path, added);
+	enum exit_status status;
+
+	if (!circuit)
+		status = refuse(call, "the circuit has gone");
+	else if (string_at(circuit, "reason"))
+		status =
+			refuse(call, textf("no circuit to %s: %s", call->second,
+					   string_at(circuit, "detail"))
+					     .s);
+	else
+		status = print_result(call, circuit);
+	json_decref(circuit);
+	return status;
+}
+
 /* Takes @request, and adds the command to it. */
 static enum exit_status exchange(const struct invocation *call, json_t *request,
 				 const struct buf *payload)
@@ -102,17 +133,31 @@ static enum exit_status exchange(const struct invocation *call, json_t *request,
 		status = EXIT_NO_DAEMON;
 	else if (call->command->print == print_event)
 		status = stream_events(call, stream);
-	else if (call->json)
-		print_json(result, JSON_INDENT(2));
-	else if (call->dot)
-		print_dot(result);
+	else if (call->command->print == print_added && !call->no_wait)
+		status = await(call, result);
 	else
-		call->command->print(result, call->argument);
-	if (shows_fault(call, result))
-		status = EXIT_FAULT;
+		status = print_result(call, result);
 	json_decref(reply);
 	fclose(stream);
 	return status;
+}
+
+static json_t *printable(const char *text, size_t len)
+{
+	return json_string(text_printable(text, len).s);
+}
+
+static json_t *hops_of(const char *list)
+{
+	json_t *hops = json_array();
+
+	do {
+		size_t len = strcspn(list, ",");
+
+		json_array_append_new(hops, printable(list, len));
+		list += len;
+	} while (*list++);
+	return hops;
 }
 
 static enum exit_status ask(const struct invocation *call)
@@ -122,6 +167,11 @@ static enum exit_status ask(const struct invocation *call)
 	if (call->argument)
 		json_object_set_new(request, "service",
 				    json_string(textf("%s", call->argument).s));
+	if (call->second)
+		json_object_set_new(request, "to",
+				    printable(call->second,
+					      strlen(call->second)));
+	json_object_update(request, call->settings);
 	if (call->count)
 		json_object_set_new(request, "count",
 				    json_integer(call->count));
@@ -201,6 +251,14 @@ static const struct command commands[] = {
 	{ "show bgp", "[SERVICE]",
 	  "BGP neighbors, routes, and why any is not imported", ask,
 	  print_bgp },
+	{ "show ports", "[SERVICE]",
+	  "the ports of generalized VPNs, near and far", ask, print_ports },
+	{ "show circuits", "[SERVICE]", "their circuits, and why any is down",
+	  ask, print_circuits },
+	{ "show rsvp", NULL, "RSVP neighbors, LSPs in transit, and trunks", ask,
+	  print_rsvp },
+	{ "show ospf", "[SERVICE]",
+	  "a cross-connect's adjacencies and database", ask, print_ospf },
 	{ "show topology", "[SERVICE]",
 	  "what each service joins; --dot draws it", ask, print_topology },
 	{ "show config", NULL, "the running configuration, without passwords",
@@ -211,6 +269,10 @@ static const struct command commands[] = {
 	  print_pings },
 	{ "clear macs", "[SERVICE]",
 	  "forget what LANs have learned or discovered", ask, print_cleared },
+	{ "circuit add", "SERVICE TO",
+	  "ask the provider for a circuit to a port", ask, print_added },
+	{ "circuit del", "SERVICE TO", "release it; TO may also be its name",
+	  ask, print_released },
 	{ "check", "FILE", "check a configuration; needs no daemon or root",
 	  check, NULL },
 	{ "schema", NULL, "print the configuration's JSON Schema", schema,
@@ -239,6 +301,11 @@ static void print_help(void)
 	     "      --confirm SECONDS    apply: revert unless confirmed in time\n"
 	     "  -c, --count N            ping: echoes to each peer (default 3)\n"
 	     "      --dot                show topology: print it for Graphviz\n"
+	     "      --name NAME          circuit add: of the circuit and its device\n"
+	     "      --bandwidth RATE     circuit add: bits per second (default 10M)\n"
+	     "      --port INTERFACE     circuit add: from this port (default the first)\n"
+	     "      --route HOP,...      circuit add: an explicit route\n"
+	     "      --no-wait            circuit add: return at once, and keep trying\n"
 	     "  -h, --help               show this text\n"
 	     "  -V, --version            show the version\n"
 	     "\nExit status: 0 done, 1 refused or invalid, 2 wrong usage, 3 no daemon,\n"
@@ -261,7 +328,8 @@ static enum exit_status dispatch(struct invocation *call, int count,
 				 char **words)
 {
 	int used = count > 1 && (!strcmp(words[0], "show") ||
-				 !strcmp(words[0], "clear")) ?
+				 !strcmp(words[0], "clear") ||
+				 !strcmp(words[0], "circuit")) ?
 			   2 :
 			   MIN(count, 1);
 	struct text name = !count    ? textf("summary") :
@@ -269,6 +337,7 @@ static enum exit_status dispatch(struct invocation *call, int count,
 				       textf("%s %s", words[0], words[1]);
 	const char *nearest = NULL, *argument;
 	size_t best = SIZE_MAX;
+	int wanted;
 
 	for (const struct command *c = commands;
 	     c < commands + ARRAY_SIZE(commands); c++) {
@@ -279,9 +348,11 @@ static enum exit_status dispatch(struct invocation *call, int count,
 	}
 	if (!strcmp(name.s, "show"))
 		return misuse(
-			"show what? There are services, pw, macs, ldp, bgp, topology and config");
+			"show what? There are services, pw, macs, ldp, l2tp, bgp, ports, circuits, rsvp, ospf, topology and config");
 	if (!strcmp(name.s, "clear"))
 		return misuse("clear what? There are macs");
+	if (!strcmp(name.s, "circuit"))
+		return misuse("'circuit' needs add or del");
 	if (!call->command)
 		return misuse("unknown command '%s'%s", name.s,
 			      nearest ?
@@ -289,10 +360,16 @@ static enum exit_status dispatch(struct invocation *call, int count,
 				      "");
 
 	argument = call->command->argument;
-	if (count - used > !!argument)
-		return misuse("unexpected '%s'", words[used + !!argument]);
-	if (count == used && argument && argument[0] != '[')
-		return misuse("'%s' needs a %s", name.s, argument);
+	wanted = !argument ? 0 : strchr(argument, ' ') ? 2 : 1;
+	if (count - used > wanted)
+		return misuse("unexpected '%s'", words[used + wanted]);
+	if (count - used < wanted && argument[0] != '[')
+		return misuse("'%s' needs %s%s", name.s,
+			      wanted == 1 ? "a " : "", argument);
+	if ((json_object_size(call->settings) || call->no_wait) &&
+	    call->command->print != print_added)
+		return misuse(
+			"--name, --bandwidth, --port, --route and --no-wait go with 'circuit add'");
 	if ((call->dry_run || call->confirm) && call->command->run != apply)
 		return misuse("--dry-run and --confirm go with 'apply'");
 	if (call->count && call->command->print != print_pings)
@@ -301,10 +378,11 @@ static enum exit_status dispatch(struct invocation *call, int count,
 		return misuse(
 			"--dot goes with 'show topology', and not with --json");
 	call->argument = count > used ? words[used] : NULL;
+	call->second = count > used + 1 ? words[used + 1] : NULL;
 	return call->command->run(call);
 }
 
-int main(int argc, char **argv)
+static enum exit_status invoke(int argc, char **argv, json_t *settings)
 {
 	static const struct option options[] = {
 		{ "socket", required_argument, NULL, 's' },
@@ -313,16 +391,21 @@ int main(int argc, char **argv)
 		{ "confirm", required_argument, NULL, 'C' },
 		{ "count", required_argument, NULL, 'c' },
 		{ "dot", no_argument, NULL, 'd' },
+		{ "name", required_argument, NULL, 'S' },
+		{ "bandwidth", required_argument, NULL, 'S' },
+		{ "port", required_argument, NULL, 'S' },
+		{ "route", required_argument, NULL, 'R' },
+		{ "no-wait", no_argument, NULL, 'W' },
 		{ "help", no_argument, NULL, 'h' },
 		{ "version", no_argument, NULL, 'V' },
 		{},
 	};
-	struct invocation call = { .socket_path = CONTROL_SOCKET };
-	enum exit_status status;
-	int option;
+	struct invocation call = { .socket_path = CONTROL_SOCKET,
+				   .settings = settings };
+	int option, index;
 
-	while ((option = getopt_long(argc, argv, "s:jnc:hV", options, NULL)) !=
-	       -1) {
+	while ((option = getopt_long(argc, argv, "s:jnc:hV", options,
+				     &index)) != -1) {
 		switch (option) {
 		case 's':
 			call.socket_path = optarg;
@@ -335,6 +418,16 @@ int main(int argc, char **argv)
 			break;
 		case 'd':
 			call.dot = true;
+			break;
+		case 'S':
+			json_object_set_new(settings, options[index].name,
+					    printable(optarg, strlen(optarg)));
+			break;
+		case 'R':
+			json_object_set_new(settings, "route", hops_of(optarg));
+			break;
+		case 'W':
+			call.no_wait = true;
 			break;
 		case 'c':
 			if (!parse_u32(optarg, &call.count) || !call.count ||
@@ -359,8 +452,15 @@ int main(int argc, char **argv)
 			return EXIT_USAGE;
 		}
 	}
+	return dispatch(&call, argc - optind, argv + optind);
+}
 
-	status = dispatch(&call, argc - optind, argv + optind);
+int main(int argc, char **argv)
+{
+	json_t *settings = json_object();
+	enum exit_status status = invoke(argc, argv, settings);
+
+	json_decref(settings);
 	if (fflush(stdout) || ferror(stdout)) {
 		perror("l2vpnctl: cannot write");
 		return EXIT_REFUSED;

@@ -3,7 +3,7 @@
 
 #include "l2vpnctl/l2vpnctl.h"
 
-static void format_reason(const json_t *row, const char *key, struct buf *cell)
+void format_reason(const json_t *row, const char *key, struct buf *cell)
 {
 	format_value(json_object_get(row, key), cell);
 	if (string_at(row, "detail"))
@@ -48,8 +48,7 @@ static void format_control_word(const json_t *row, const char *key,
 		buf_printf(cell, " (wanted)");
 }
 
-static void format_duration(const json_t *row, const char *key,
-			    struct buf *cell)
+void format_duration(const json_t *row, const char *key, struct buf *cell)
 {
 	long long seconds = number_at(row, key);
 
@@ -148,7 +147,12 @@ static void format_route(const json_t *row, const char *key, struct buf *cell)
 {
 	long long offset = number_at(row, "block_offset");
 
-	buf_printf(cell, "%s:%s", string_at(row, key), string_at(row, "id"));
+	if (string_at(row, "ppi"))
+		buf_printf(cell, "%s %s at %s", string_at(row, "type"),
+			   string_at(row, "cpi"), string_at(row, "ppi"));
+	else
+		buf_printf(cell, "%s:%s", string_at(row, key),
+			   string_at(row, "id"));
 	if (json_is_integer(json_object_get(row, "label_base")))
 		buf_printf(cell, " for %lld-%lld at %lld", offset,
 			   offset + number_at(row, "block_size") - 1,
@@ -167,8 +171,7 @@ static const struct column route_columns[] = {
 	{},
 };
 
-/* Prints the counters that are not zero, if there are any. */
-static void print_counters(const char *title, const json_t *counters)
+void print_counters(const char *title, const json_t *counters)
 {
 	struct buf text = {};
 
@@ -178,7 +181,7 @@ static void print_counters(const char *title, const json_t *counters)
 	buf_free(&text);
 }
 
-static void print_warnings(const json_t *result)
+void print_warnings(const json_t *result)
 {
 	json_t *warning;
 	size_t index;
@@ -317,6 +320,10 @@ void print_summary(const json_t *result, bool detailed)
 		printf("BGP          %lld of %lld neighbors established\n",
 		       number_at(result, "bgp_established"),
 		       number_at(result, "bgp_neighbors"));
+	if (number_at(result, "circuits"))
+		printf("circuits     %lld of %lld up\n",
+		       number_at(result, "circuits_up"),
+		       number_at(result, "circuits"));
 	printf("pseudowires  %lld of %lld up\n", number_at(result, "pws_up"),
 	       number_at(result, "pws"));
 	json_array_foreach(down, index, pw) {

@@ -2,6 +2,7 @@
 /* What l2vpnctl can ask for. */
 
 #include "l2vpnd/daemon.h"
+#include "service/gvpn/gvsi.h"
 #include "service/ipls.h"
 
 /* An answer about more objects than this takes a millisecond or more. */
@@ -65,6 +66,8 @@ static const struct command commands[] = {
 	{ "apply", .run = reload_apply, .changes = true },
 	{ "confirm", .run = reload_confirm, .changes = true },
 	{ "clear macs", .rows = clear_macs, .changes = true },
+	{ "circuit add", .run = circuit_add, .changes = true },
+	{ "circuit del", .run = circuit_del, .changes = true },
 	{ "ping", .changes = true },
 	{ "explain", .rows = view_explanation },
 	{ "show topology", .rows = view_topology },
@@ -72,6 +75,10 @@ static const struct command commands[] = {
 	{ "show config", .run = show_config },
 	{ "show ldp", .run = view_ldp },
 	{ "show l2tp", .run = view_l2tp },
+	{ "show rsvp", .run = view_rsvp },
+	{ "show ospf", .rows = view_ospf },
+	{ "show ports", .rows = view_ports },
+	{ "show circuits", .rows = view_circuits },
 	{ "show bgp", .write = view_bgp },
 	{ "show services", .rows = view_service },
 	{ "show pw", .rows = view_pws },
@@ -133,11 +140,16 @@ void command_answer(struct daemon *daemon, void *ctx, FILE *out)
 static size_t weight(const struct pe *pe, const struct request *request)
 {
 	const struct service *service = request->service;
+	size_t lsas = 0;
 
-	if (service && request->command->rows && !service->pool)
+	if (service && request->command->rows && !service->pool &&
+	    !service->gvpn)
 		return hash_count(&service->pws_by_key);
+	list_for_each(struct gvpn, vpn, &pe->gmpls->vpns, link)
+		lsas += vpn->gvsi ? hash_count(&vpn->gvsi->ospf.lsas) : 0;
 	return hash_count(&pe->services) + hash_count(&pe->pws) +
-	       hash_count(&pe->lsps) + bgp_route_count(pe->bgp);
+	       hash_count(&pe->lsps) + bgp_route_count(pe->bgp) +
+	       pe->gmpls->n_crossings + lsas;
 }
 
 bool command_prepare(struct daemon *daemon, struct request *request)

@@ -9,9 +9,14 @@
 #include <event2/event.h>
 #include <jansson.h>
 
+#include "l2vpnd/datagram_socket.h"
 #include "l2vpnd/l2tp_socket.h"
 #include "l2vpnd/ldp_socket.h"
 #include "service/pe.h"
+#include "service/reason.h"
+
+struct call;
+struct gvpn;
 
 struct bgp_listener {
 	struct listener listener;
@@ -30,6 +35,7 @@ struct daemon {
 	struct tcp tcp;
 	struct ldp_sockets ldp_sockets;
 	struct l2tp_sockets l2tp_sockets;
+	struct datagram_sockets datagram_sockets;
 	struct bgp_listener bgp_listeners[N_FAMILIES];
 	struct control *control;
 	struct metrics *metrics; /* NULL while they are off */
@@ -41,7 +47,8 @@ struct daemon {
 };
 
 /* process.c. The first two log why if they fail. */
-bool process_drop_capabilities(bool kernel);
+/* @raw keeps what RSVP and OSPF need. */
+bool process_drop_capabilities(bool kernel, bool raw);
 bool process_become(const char *user, const char *socket_path, bool kernel);
 void process_notify(const char *state);
 
@@ -125,7 +132,11 @@ json_t *reload_confirm(struct daemon *daemon, struct request *request);
 void reload_file(struct daemon *daemon);
 void reload_free(struct daemon *daemon);
 
-/* views.c, view_*.c and explain.c: the JSON that scripts rely on. */
+/* circuits.c. Likewise. */
+json_t *circuit_add(struct daemon *daemon, struct request *request);
+json_t *circuit_del(struct daemon *daemon, struct request *request);
+
+/* views.c, view_*.c and explain*.c: the JSON that scripts rely on. */
 json_t *view_summary(struct daemon *daemon, struct request *request);
 json_t *view_ldp(struct daemon *daemon, struct request *request);
 json_t *view_l2tp(struct daemon *daemon, struct request *request);
@@ -138,6 +149,16 @@ void view_pws(struct service *service, struct rows *rows);
 void view_macs(struct service *service, struct rows *rows);
 void view_topology(struct service *service, struct rows *rows);
 void view_explanation(struct service *service, struct rows *rows);
+const char *explain_remedy(enum reason reason);
+void explain_gvpn(const struct gvpn *vpn, struct rows *rows);
+json_t *view_rsvp(struct daemon *daemon, struct request *request);
+void view_ospf(struct service *service, struct rows *rows);
+void view_ports(struct service *service, struct rows *rows);
+void view_circuits(struct service *service, struct rows *rows);
+json_t *view_call(const struct call *call);
+void view_gvpn_warnings(const struct gvpn *vpn, json_t *warnings);
+void view_state(json_t *row, enum reason reason, const char *detail);
+json_t *view_circuit_event(const char *service, bool up, const char *detail);
 struct pw_counters view_counters(const struct pseudowire *pw);
 json_t *view_alarm_event(const char *service, const char *name,
 			 const char *detail);

@@ -67,6 +67,11 @@ static const char *const l2tp_remedies[ARRAY_SIZE(remedies)] = {
 		"The peer needs a route through one of 'core.interfaces'.",
 };
 
+const char *explain_remedy(enum reason reason)
+{
+	return remedies[reason];
+}
+
 static const char *remedy_for(const struct pseudowire *pw, enum reason reason)
 {
 	return pw_is_bare(pw) && l2tp_remedies[reason] ? l2tp_remedies[reason] :
@@ -245,6 +250,10 @@ static json_t *walk(const struct service *service, const struct pseudowire *pw)
 
 void view_explanation(struct service *service, struct rows *rows)
 {
+	if (service->gvpn) {
+		explain_gvpn(service->gvpn, rows);
+		return;
+	}
 	if (list_empty(&service->pws) && list_empty(&service->children))
 		rows_add(rows, walk(service, NULL));
 	list_for_each(struct pseudowire, pw, &service->pws, of_service)

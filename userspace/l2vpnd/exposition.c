@@ -4,6 +4,7 @@
 #include <inttypes.h>
 
 #include "l2vpnd/daemon.h"
+#include "service/gvpn/gvsi.h"
 #include "service/ipls.h"
 #include "service/oam.h"
 
@@ -30,6 +31,29 @@
 	  "Whether the session is established.")                              \
 	X(BGP_ROUTES, "bgp_routes", gauge,                                    \
 	  "Layer 2 VPN routes from and to the neighbor.")                     \
+	X(RSVP_HELLOS, "rsvp_neighbor_up", gauge,                             \
+	  "Whether the neighbor answers Hellos.")                             \
+	X(RSVP_LSPS, "rsvp_lsps", gauge, "LSPs from and to the neighbor.")    \
+	X(RSVP_REJECTED, "gmpls_rejected_total", counter,                     \
+	  "RSVP and OSPF messages turned away.")                              \
+	X(PORT_UP, "port_up", gauge,                                          \
+	  "Whether the port of a generalized VPN can have circuits.")         \
+	X(PORT_CIRCUITS, "port_circuits", gauge, "Its circuits.")             \
+	X(PORT_FREE, "port_free_bytes_per_second", gauge,                     \
+	  "The bandwidth that it has left.")                                  \
+	X(PORT_REQUESTS, "port_requests_total", counter,                      \
+	  "Circuits that its far end has asked for.")                         \
+	X(PORT_REFUSALS, "port_refusals_total", counter,                      \
+	  "Those of them that were refused.")                                 \
+	X(CIRCUIT_UP, "circuit_up", gauge,                                    \
+	  "Whether the circuit of a customer edge is up.")                    \
+	X(TRUNKS, "trunks", gauge, "GVSI-LSPs that are up.")                  \
+	X(OSPF_FULL, "ospf_adjacency_up", gauge,                              \
+	  "Whether the adjacency is full.")                                   \
+	X(OSPF_LSAS, "ospf_lsas", gauge,                                      \
+	  "LSAs in the database of a cross-connect.")                         \
+	X(OSPF_OVERFLOWS, "ospf_overflows_total", counter,                    \
+	  "LSAs beyond its limit.")                                           \
 	X(SERVICE_UP, "service_up", gauge,                                    \
 	  "Whether the service serves anybody.")                              \
 	X(MACS, "service_macs", gauge, "MAC addresses that a LAN knows.")     \
@@ -150,7 +174,10 @@ static void add_name(struct page *page, const struct pseudowire *pw)
 {
 	struct buf name = {};
 
-	if (pw->key.origin == PW_CONFIGURED) {
+	if (pw->service->bearer) {
+		buf_printf(&name, "%s/%zu", pw->service->name.s,
+			   pw->peer_index);
+	} else if (pw->key.origin == PW_CONFIGURED) {
 		buf_printf(&name, "%zu", pw->mate ? pw->peer_index + 1 : 0);
 	} else {
 		if (config_is_border(pw->service->config))
@@ -202,6 +229,76 @@ static void add_lan(struct page *page, const struct service *service)
 			  ipls->alarms[alarm].count);
 }
 
+static void add_gmpls_rejections(void *page, const char *cause, uint64_t count)
+{
+	sample_by(page, METRIC_RSVP_REJECTED, "cause", cause, count);
+}
+
+static void add_rsvp_neighbor(struct page *page,
+			      const struct neighbor *neighbor)
+{
+	const struct rsvp_peer *peer = &neighbor->peer;
+
+	start_object(page, "neighbor", addr_text(&peer->remote).s);
+	add_label(&page->labels, "interface",
+		  link_name(&neighbor->gmpls->pe->links,
+			    neighbor->via.ifindex));
+	sample(page, METRIC_RSVP_HELLOS, !!peer->heard);
+	sample_by(page, METRIC_RSVP_LSPS, "direction", "rx",
+		  hash_count(&peer->legs[true]));
+	sample_by(page, METRIC_RSVP_LSPS, "direction", "tx",
+		  hash_count(&peer->legs[false]));
+}
+
+static void add_gvsi(struct page *page, const struct gvsi *gvsi)
+{
+	size_t trunks = 0;
+
+	list_for_each(struct trunk, trunk, &gvsi->vpn->trunks, of_vpn)
+		trunks += trunk_is_up(trunk);
+	sample(page, METRIC_TRUNKS, trunks);
+	sample(page, METRIC_OSPF_LSAS, hash_count(&gvsi->ospf.lsas));
+	sample(page, METRIC_OSPF_OVERFLOWS, gvsi->ospf.overflows);
+	list_for_each(struct adjacency, adjacency, &gvsi->adjacencies,
+		      of_gvsi) {
+		const struct via *via = &adjacency->via;
+		struct port_id far = port_id_of(&via->address, adjacency->far);
+
+		start_object(page, "service", gvsi->vpn->service->name.s);
+		add_label(&page->labels, "neighbor", port_id_text(&far).s);
+		sample_by(page, METRIC_OSPF_FULL, "interface",
+			  via->ifindex ? link_name(&gvsi->vpn->gmpls->pe->links,
+						   via->ifindex) :
+					 "",
+			  adjacency->link.state == OSPF_FULL);
+	}
+}
+
+static void add_gvpn(struct page *page, const struct gvpn *vpn)
+{
+	struct text detail;
+
+	start_object(page, "service", vpn->service->name.s);
+	list_for_each(struct gvpn_port, port, &vpn->ports, of_vpn) {
+		const char *name = port->config->port.s;
+
+		sample_by(page, METRIC_PORT_UP, "port", name, !port->fault);
+		sample_by(page, METRIC_PORT_CIRCUITS, "port", name,
+			  port->circuits);
+		sample_by(page, METRIC_PORT_FREE, "port", name,
+			  port_free_bandwidth(port));
+		sample_by(page, METRIC_PORT_REQUESTS, "port", name,
+			  port->requests);
+		sample_by(page, METRIC_PORT_REFUSALS, "port", name,
+			  port->refusals);
+	}
+	list_for_each(struct call, call, &vpn->calls, of_vpn)
+		sample_by(page, METRIC_CIRCUIT_UP, "circuit",
+			  call->config.name.s, !call_verdict(call, &detail));
+	if (vpn->gvsi)
+		add_gvsi(page, vpn->gvsi);
+}
+
 static void add_service(struct page *page, const struct service *service)
 {
 	struct text detail;
@@ -231,11 +328,16 @@ void exposition_write(struct daemon *daemon, void *ctx, FILE *out)
 	sample(&page, METRIC_LABELS, label_pool_used(pe->labels));
 	ldp_for_each_rejection(pe->ldp, add_rejections, &page);
 	l2tp_for_each_rejection(pe->l2tp, add_l2tp_rejections, &page);
+	gmpls_for_each_rejection(pe->gmpls, add_gmpls_rejections, &page);
 	if (pe_has_module(pe))
 		dataplane_get_drops(pe->dp, 0, add_drops, &page);
 	ldp_for_each_neighbor(pe->ldp, add_ldp_neighbor, &page);
 	l2tp_for_each_peer(pe->l2tp, add_l2tp_peer, &page);
 	bgp_for_each_neighbor(pe->bgp, add_bgp_neighbor, &page);
+	hash_for_each(struct neighbor, neighbor, &pe->gmpls->neighbors, hash)
+		add_rsvp_neighbor(&page, neighbor);
+	list_for_each(struct gvpn, vpn, &pe->gmpls->vpns, link)
+		add_gvpn(&page, vpn);
 	hash_for_each(struct service, service, &pe->services, hash)
 		add_service(&page, service);
 

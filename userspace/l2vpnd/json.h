@@ -5,7 +5,8 @@
 
 #include <jansson.h>
 
-#include "lib/addr.h"
+#include "lib/label.h"
+#include "lib/port_id.h"
 
 static inline void set(json_t *object, const char *key, json_t *value)
 {
@@ -33,6 +34,22 @@ static inline json_t *number(uint64_t value)
 static inline json_t *number_if(bool known, uint64_t value)
 {
 	return known ? number(value) : NULL;
+}
+
+static inline json_t *port_id_value(const struct port_id *id)
+{
+	return port_id_is_set(id) ? json_string(port_id_text(id).s) : NULL;
+}
+
+static inline json_t *label_value(uint32_t label)
+{
+	return number_if(label != LABEL_NONE, label);
+}
+
+/* In bits. */
+static inline json_t *bandwidth_value(uint64_t rate)
+{
+	return number(8 * rate);
 }
 
 static inline void add_counter(void *object, const char *name, uint64_t count)

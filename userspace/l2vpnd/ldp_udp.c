@@ -71,7 +71,7 @@ int ldp_udp_open(struct ldp_sockets *sockets, int family)
 {
 	int fd = socket_open(SOCK_DGRAM,
 			     &(struct addr){ .family = (uint8_t)family },
-			     LDP_PORT);
+			     LDP_PORT, 0);
 	struct event **event = &sockets->family[family_index(family)].udp;
 
 	if (fd < 0)

@@ -80,7 +80,7 @@ static int sync_keys(struct listener *listener,
 static int bind_listener(struct listener *listener, const struct addr *addr,
 			 uint16_t port)
 {
-	int fd = socket_open(SOCK_STREAM, addr, port);
+	int fd = socket_open(SOCK_STREAM, addr, port, 0);
 
 	if (fd < 0)
 		return fd;

@@ -61,6 +61,15 @@ static void on_alarm(struct pe_user *user, const char *service,
 			  view_alarm_event(service, name, detail));
 }
 
+static void on_circuit_changed(struct pe_user *user, const char *service,
+			       bool up, const char *detail)
+{
+	struct daemon *daemon = container_of(user, struct daemon, from_pe);
+
+	control_broadcast(daemon->control, "circuit",
+			  view_circuit_event(service, up, detail));
+}
+
 static void on_signal(evutil_socket_t number, short what, void *data)
 {
 	struct daemon *daemon = data;
@@ -118,12 +127,15 @@ static void run(struct daemon *daemon, bool kernel)
 	for (size_t i = 0; i < ARRAY_SIZE(events); i++)
 		event_add(events[i], NULL);
 
-	daemon->from_pe = (struct pe_user){ on_pw_changed, on_session_changed,
-					    on_alarm, ping_on_reply,
-					    ping_send_reply };
-	daemon->pe = pe_new(daemon->dp, kernel, &daemon->ldp_sockets.io,
-			    &daemon->l2tp_sockets.io, &daemon->from_pe,
-			    monotonic_now);
+	daemon->from_pe =
+		(struct pe_user){ on_pw_changed,   on_session_changed,
+				  on_alarm,	   ping_on_reply,
+				  ping_send_reply, on_circuit_changed };
+	daemon->pe = pe_new(daemon->dp, kernel,
+			    &(struct pe_io){ &daemon->ldp_sockets.io,
+					     &daemon->l2tp_sockets.io,
+					     &daemon->datagram_sockets.io },
+			    &daemon->from_pe, monotonic_now);
 	daemon->ldp_sockets.ldp = daemon->pe->ldp;
 	daemon->l2tp_sockets.l2tp = daemon->pe->l2tp;
 	log_info("l2vpnd " L2VPN_VERSION " starts as %s",
@@ -168,6 +180,7 @@ static struct event_base *new_base(void)
  */
 static int start(struct daemon *daemon, const char *socket_path, bool kernel)
 {
+	const struct rsvp_config *rsvp = &daemon->config->rsvp;
 	int status = EXIT_FAILURE;
 	struct text error;
 
@@ -184,7 +197,9 @@ static int start(struct daemon *daemon, const char *socket_path, bool kernel)
 		log_error("%s", error.s);
 	else
 		daemon->dp = dataplane_open(kernel);
-	if (daemon->dp && process_drop_capabilities(kernel)) {
+	if (daemon->dp &&
+	    process_drop_capabilities(kernel,
+				      kernel || rsvp->enabled || rsvp->used)) {
 		run(daemon, kernel);
 		status = EXIT_SUCCESS;
 	}

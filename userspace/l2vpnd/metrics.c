@@ -125,7 +125,8 @@ struct text metrics_configure(struct daemon *daemon,
 	if (daemon->metrics || !config->enabled)
 		return (struct text){ "" };
 
-	fd = socket_open(SOCK_STREAM, &config->address, (uint16_t)config->port);
+	fd = socket_open(SOCK_STREAM, &config->address, (uint16_t)config->port,
+			 0);
 	if (fd >= 0 && listen(fd, SOMAXCONN)) {
 		close(fd);
 		fd = -EADDRINUSE;

@@ -9,7 +9,7 @@ static struct stream_user *on_bgp_caller(struct listener *listener,
 	const struct daemon *daemon =
 		container_of(listener, struct bgp_listener, listener)->daemon;
 
-	return bgp_accept(daemon->pe->bgp, stream, remote);
+	return pe_accept_bgp(daemon->pe, stream, remote);
 }
 
 void network_init(struct daemon *daemon)
@@ -17,6 +17,7 @@ void network_init(struct daemon *daemon)
 	tcp_init(&daemon->tcp, daemon->base);
 	ldp_sockets_init(&daemon->ldp_sockets, &daemon->tcp);
 	l2tp_sockets_init(&daemon->l2tp_sockets, daemon->base);
+	datagram_sockets_init(&daemon->datagram_sockets, daemon->base);
 	for (int i = 0; i < N_FAMILIES; i++)
 		daemon->bgp_listeners[i] = (struct bgp_listener){
 			{ .tcp = &daemon->tcp, .accept = on_bgp_caller }, daemon
@@ -24,8 +25,9 @@ void network_init(struct daemon *daemon)
 }
 
 static struct text configure_bgp(struct daemon *daemon,
-				 const struct bgp_config *bgp, int family)
+				 const struct config *config, int family)
 {
+	const struct bgp_config *bgp = &config->bgp;
 	struct listener *listener =
 		&daemon->bgp_listeners[family_index(family)].listener;
 	struct addr addr = config_bgp_listen_address(bgp, family);
@@ -33,6 +35,11 @@ static struct text configure_bgp(struct daemon *daemon,
 
 	array_for_each(neighbor, &bgp->neighbors)
 		needed |= neighbor->address.addr.family == family;
+	array_for_each(service, &config->services)
+		array_for_each(port, &service->ports)
+			needed |= service->is_ce && port->peer_as &&
+				  config_control_peer(service, port)->family ==
+					  family;
 	if (needed && addr.family)
 		return listener_configure(
 			listener, &addr, (uint16_t)bgp->port, &bgp->neighbors,
@@ -49,9 +56,9 @@ struct text network_configure(struct daemon *daemon,
 	if (!error.s[0])
 		error = l2tp_sockets_configure(&daemon->l2tp_sockets, config);
 	if (!error.s[0])
-		error = configure_bgp(daemon, &config->bgp, AF_INET);
+		error = configure_bgp(daemon, config, AF_INET);
 	if (!error.s[0])
-		error = configure_bgp(daemon, &config->bgp, AF_INET6);
+		error = configure_bgp(daemon, config, AF_INET6);
 	return error.s[0] ? error : metrics_configure(daemon, &config->metrics);
 }
 

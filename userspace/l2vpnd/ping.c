@@ -151,7 +151,7 @@ void ping_send_reply(struct pe_user *user, const struct addr *source,
 		     const struct addr *dest, uint16_t port,
 		     const struct buf *reply)
 {
-	int fd = socket_open(SOCK_DGRAM, source, LSP_PING_PORT);
+	int fd = socket_open(SOCK_DGRAM, source, LSP_PING_PORT, 0);
 	struct sockaddr_storage sa;
 	socklen_t len = addr_to_sockaddr(dest, port, &sa);
 

@@ -13,13 +13,15 @@
 #include "lib/log.h"
 
 /* Chooses those that we need, as far as we have them. */
-static capng_select_t choose_capabilities(bool kernel, bool stays_root)
+static capng_select_t choose_capabilities(bool kernel, bool raw,
+					  bool stays_root)
 {
 	const struct {
 		unsigned int capability;
 		bool needed;
 	} all[] = {
 		{ CAP_NET_ADMIN, kernel },
+		{ CAP_NET_RAW, raw },
 		{ CAP_NET_BIND_SERVICE, true },
 		/* For a configuration that root does not own. */
 		{ CAP_DAC_READ_SEARCH, stays_root },
@@ -42,9 +44,9 @@ static capng_select_t choose_capabilities(bool kernel, bool stays_root)
 	return may_bound ? CAPNG_SELECT_BOTH : CAPNG_SELECT_CAPS;
 }
 
-bool process_drop_capabilities(bool kernel)
+bool process_drop_capabilities(bool kernel, bool raw)
 {
-	if (!capng_apply(choose_capabilities(kernel, !geteuid())))
+	if (!capng_apply(choose_capabilities(kernel, raw, !geteuid())))
 		return true;
 	log_error("cannot give up capabilities: %s", strerror(errno));
 	return false;
@@ -66,7 +68,7 @@ bool process_become(const char *name, const char *socket_path, bool kernel)
 			return false;
 		}
 	}
-	choose_capabilities(kernel, false);
+	choose_capabilities(kernel, true, false);
 	if (!capng_change_id((int)user->pw_uid, (int)user->pw_gid,
 			     CAPNG_INIT_SUPP_GRP | CAPNG_CLEAR_BOUNDING))
 		return true;

@@ -12,7 +12,7 @@ int socket_option(int fd, int level, int name, int value)
 	return setsockopt(fd, level, name, &value, sizeof(value)) ? -errno : 0;
 }
 
-int socket_open(int type, const struct addr *addr, uint16_t port)
+int socket_open(int type, const struct addr *addr, uint16_t port, int ifindex)
 {
 	int fd = socket(addr->family, type | SOCK_NONBLOCK | SOCK_CLOEXEC, 0),
 	    err;
@@ -37,7 +37,9 @@ int socket_open(int type, const struct addr *addr, uint16_t port)
 		socket_option(fd, SOL_SOCKET, SO_REUSEADDR, 1);
 	}
 
-	if (!bind(fd, (struct sockaddr *)&sa, len))
+	if ((!ifindex ||
+	     !socket_option(fd, SOL_SOCKET, SO_BINDTOIFINDEX, ifindex)) &&
+	    !bind(fd, (struct sockaddr *)&sa, len))
 		return fd;
 	err = -errno;
 	close(fd);

@@ -148,7 +148,8 @@ static int conn_connect(struct stream_io *io, struct stream_user *user,
 	struct prefix host = prefix_of_host(&call->remote);
 	struct addr any = { .family = call->remote.family };
 	int fd = socket_open(SOCK_STREAM,
-			     call->local.family ? &call->local : &any, 0);
+			     call->local.family ? &call->local : &any, 0,
+			     call->ifindex);
 	struct sockaddr_storage sa;
 	socklen_t len = addr_to_sockaddr(&call->remote, call->port, &sa);
 	int err = 0;

@@ -34,8 +34,8 @@ struct listener {
 
 /* These return 0 or a descriptor, or else a negative errno. */
 int socket_option(int fd, int level, int name, int value);
-/* A socket for routing protocols, bound to @addr and @port. */
-int socket_open(int type, const struct addr *addr, uint16_t port);
+/* A socket for routing protocols, bound to @addr, @port and any @ifindex. */
+int socket_open(int type, const struct addr *addr, uint16_t port, int ifindex);
 /* An empty @password deletes the key. */
 int socket_set_key(int fd, const struct prefix *prefix, const char *password);
 /* Frees an event, if there is one, and closes its descriptor. */

@@ -122,6 +122,25 @@ static void add_attributes(json_t *row, const struct site *site)
 	buf_free(&path);
 }
 
+static void add_name(json_t *row, const struct bgp_key *key)
+{
+	bool port = key->kind == BGP_PORT,
+	     gvsi = key->cpi.index == PORT_INDEX_GVSI;
+
+	set(row, "type",
+	    json_string(gvsi		       ? "gvsi" :
+			port		       ? "port" :
+			key->kind == BGP_BLOCK ? "label-block" :
+						 "discovery"));
+	set(row, "distinguisher",
+	    port ? NULL :
+		   json_string(tag_text(&key->tag, TAG_DISTINGUISHER).s));
+	set(row, "id", port ? NULL : json_string(pw_number_text(key->id).s));
+	set(row, "ppi", port_id_value(&key->ppi));
+	set(row, "cpi",
+	    gvsi ? addr_value(&key->cpi.addr) : port_id_value(&key->cpi));
+}
+
 static void add_route(void *ctx, const struct bgp_path *path)
 {
 	const struct bgp_nlri *nlri = &path->nlri;
@@ -139,10 +158,7 @@ static void add_route(void *ctx, const struct bgp_path *path)
 	}
 
 	row = json_object();
-	set(row, "type", json_string(block ? "label-block" : "discovery"));
-	set(row, "distinguisher",
-	    json_string(tag_text(&nlri->key.tag, TAG_DISTINGUISHER).s));
-	set(row, "id", json_string(pw_number_text(nlri->key.id).s));
+	add_name(row, &nlri->key);
 	set(row, "block_offset", number_if(block, nlri->key.offset));
 	set(row, "block_size", number_if(block, nlri->size));
 	set(row, "label_base", number_if(block, nlri->base));

@@ -3,6 +3,7 @@
 
 #include "l2vpnd/daemon.h"
 #include "l2vpnd/json.h"
+#include "service/gvpn/gvpn.h"
 #include "service/ipls.h"
 #include "service/oam.h"
 #include "service/tunnel.h"
@@ -28,7 +29,7 @@ static json_t *drops_of(struct pe *pe, int ifindex)
 	return drops;
 }
 
-static void add_state(json_t *row, enum reason reason, const char *detail)
+void view_state(json_t *row, enum reason reason, const char *detail)
 {
 	set(row, "state", json_string(reason_state(reason)));
 	set(row, "reason", text_value(reason_name(reason)));
@@ -41,7 +42,7 @@ json_t *view_pw_event(const struct pseudowire *pw)
 
 	set(row, "service", json_string(service_title(pw->service)));
 	set(row, "peer", addr_value(pw_address(pw)));
-	add_state(row, pw_verdict(pw, false), pw_explain(pw).s);
+	view_state(row, pw_verdict(pw, false), pw_explain(pw).s);
 	return row;
 }
 
@@ -89,7 +90,7 @@ static void add_agreement(json_t *row, const struct pseudowire *pw)
 	const struct service_config *config = pw->service->config;
 	const struct pw_agreement *agreed = &pw->signal.agreed;
 	bool known = pw->protocol && agreed->remote_label != LABEL_NONE;
-	bool signaled = known && pw->signaling != SIGNALING_STATIC;
+	bool signaled = known && !signaling_is_fixed(pw->signaling);
 	bool wanted = pw->signal.offer.relays ||
 				      pw_transport(pw) ==
 					      L2VPN_TRANSPORT_DEVICE ?
@@ -117,7 +118,7 @@ static void add_agreement(json_t *row, const struct pseudowire *pw)
 		    number_if(pw->signal.offer.mtu, pw->signal.offer.mtu) :
 		    number(config_signaled_mtu(config)));
 	set(row, "remote_mtu",
-	    number_if(pw->signaling != SIGNALING_STATIC &&
+	    number_if(!signaling_is_fixed(pw->signaling) &&
 			      (known || agreed->progress == PW_MTU_MISMATCH) &&
 			      agreed->remote_mtu,
 		      agreed->remote_mtu));
@@ -301,9 +302,11 @@ static json_t *service_row(const struct service *service)
 		json_array_append_new(
 			attachments,
 			json_string(config_attachment_text(attachment).s));
+	array_for_each(port, &config->ports)
+		json_array_append_new(attachments, json_string(port->port.s));
 	set(row, "name", json_string(config->name.s));
 	set(row, "type", json_string(config_service_type_name(config->type)));
-	add_state(row, reason, detail.s);
+	view_state(row, reason, detail.s);
 	set(row, "description", text_value(config->description));
 	set(row, "attachments", attachments);
 	return row;
@@ -317,6 +320,8 @@ void view_service(struct service *service, struct rows *rows)
 	set(row, "drops", service_drops(service));
 	if (service->lan)
 		add_lan(row, service, warnings);
+	if (service->gvpn)
+		view_gvpn_warnings(service->gvpn, warnings);
 	warn_of_exhaustion(service, warnings);
 	set(row, "warnings", warnings);
 	rows_add(rows, row);
@@ -358,7 +363,7 @@ static void add_mac(void *rows, const struct service *service,
 		    NULL);
 	set(row, "origin", json_string(info->origin));
 	set(row, "age", number_if(info->age != UINT32_MAX, info->age));
-	set(row, "label", number_if(info->label != LABEL_NONE, info->label));
+	set(row, "label", label_value(info->label));
 	rows_add(rows, row);
 }
 
@@ -526,13 +531,28 @@ static void count_bgp_neighbor(void *ctx, const struct bgp_neighbor_info *info)
 	tally->up += info->established;
 }
 
+static struct tally count_circuits(const struct gmpls *gmpls)
+{
+	struct tally tally = {};
+
+	list_for_each(struct crossing, x, &gmpls->crossings, link) {
+		tally.all += !x->call && !x->trunk;
+		tally.up += x->up && !x->trunk && gmpls->pe->kernel;
+	}
+	list_for_each(struct gvpn, vpn, &gmpls->vpns, link)
+		list_for_each(struct call, call, &vpn->calls, of_vpn)
+			tally.all++;
+	return tally;
+}
+
 /* The summary names this many of the pseudowires that are down. */
 #define SUMMARY_DOWN_MAX 10
 
 json_t *view_summary(struct daemon *daemon, struct request *request)
 {
 	json_t *result = json_object(), *down = json_array();
-	struct tally sessions = {}, l2tp = {}, bgp = {}, pws = {};
+	struct tally sessions = {}, l2tp = {}, bgp = {}, pws = {},
+		     circuits = count_circuits(daemon->pe->gmpls);
 	struct pe *pe = daemon->pe;
 
 	ldp_for_each_neighbor(pe->ldp, count_neighbor, &sessions);
@@ -560,6 +580,8 @@ json_t *view_summary(struct daemon *daemon, struct request *request)
 	set(result, "bgp_established", number(bgp.up));
 	set(result, "pws", number(pws.all));
 	set(result, "pws_up", number(pws.up));
+	set(result, "circuits", number(circuits.all));
+	set(result, "circuits_up", number(circuits.up));
 	set(result, "down", down);
 	set(result, "recovering", json_boolean(pe->recovery));
 	set(result, "unconfirmed", json_boolean(daemon->fallback));

@@ -197,6 +197,7 @@ struct static_signaling {
 	struct label_pool *labels;
 };
 
+/* Without @labels, whoever opens a pseudowire holds its label. */
 void static_signaling_init(struct static_signaling *instance,
 			   struct label_pool *labels);
 

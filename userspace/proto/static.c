@@ -13,7 +13,8 @@ static void static_update(struct signaling_protocol *protocol,
 	struct pw_agreement *agreed = &signal->agreed;
 
 	if (agreed->local_label == LABEL_NONE &&
-	    label_claim(pool_of(protocol), signal->static_local))
+	    (!pool_of(protocol) ||
+	     label_claim(pool_of(protocol), signal->static_local)))
 		agreed->local_label = signal->static_local;
 
 	agreed->progress = agreed->local_label == LABEL_NONE ?
@@ -41,7 +42,8 @@ static void static_open(struct signaling_protocol *protocol,
 static void static_close(struct signaling_protocol *protocol,
 			 struct pw_signal *signal)
 {
-	label_put(pool_of(protocol), signal->agreed.local_label);
+	if (pool_of(protocol))
+		label_put(pool_of(protocol), signal->agreed.local_label);
 }
 
 void static_signaling_init(struct static_signaling *instance,

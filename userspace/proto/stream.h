@@ -23,6 +23,7 @@ struct stream_call {
 	uint16_t port;
 	uint8_t ttl;
 	const char *password; /* for TCP MD5; may be empty */
+	int ifindex; /* to bind to, or 0 */
 };
 
 /* Downwards. None of these calls back. */

@@ -4,12 +4,6 @@
 #include "lib/log.h"
 #include "service/tunnel.h"
 
-struct own_address {
-	struct hash_node hash;
-	struct addr addr;
-	bool stale;
-};
-
 static bool is_named(const struct pe *pe, const struct link *link)
 {
 	array_for_each(name, &pe->config->core.interfaces)

@@ -169,6 +169,7 @@ void device_sync(struct service *service)
 		service->model->links_synced(service);
 	list_for_each(struct pseudowire, pw, &service->pws, of_service)
 		pw_touch(pw);
+	service_synced(service);
 }
 
 void devices_sweep(struct pe *pe)

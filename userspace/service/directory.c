@@ -207,7 +207,8 @@ void directory_announce(const struct service *service,
 		targets.count * sizeof(struct tag));
 	buf_put(&communities, more.at, more.left);
 	bgp_announce(service->pe->bgp, nlri,
-		     cursor_of(communities.data, communities.len));
+		     cursor_of(communities.data, communities.len),
+		     (struct cursor){});
 	buf_free(&communities);
 }
 
@@ -228,7 +229,10 @@ static void announce_member(struct service *service, uint32_t id)
 
 static void import_targets(struct service *service)
 {
-	struct tag_list targets = config_targets(service->config, false);
+	struct tag_list targets =
+		config_is_gvpn(service->config) ?
+			service->config->all_imports :
+			config_targets(service->config, false);
 	struct pe *pe = service->pe;
 
 	service->imports.items = xzalloc(targets.count * sizeof(struct watch));
@@ -262,7 +266,7 @@ void directory_enter(struct service *service)
 	import_targets(service);
 	array_for_each(u_pe, &config->u_pes)
 		announce_member(service, addr_to_u32(u_pe));
-	if (config->type != SERVICE_SPLICE &&
+	if (config->type != SERVICE_SPLICE && !config_is_gvpn(config) &&
 	    config->signaling != SIGNALING_BGP)
 		announce_member(service, config_member_id(pe->config, config));
 }

@@ -2,6 +2,7 @@
 /* What the kernel and the protocols tell us, turned into dirty marks. */
 
 #include "lib/log.h"
+#include "service/gvpn/gvpn.h"
 #include "service/ipls.h"
 #include "service/oam.h"
 #include "service/recovery.h"
@@ -12,6 +13,8 @@
 static void touch_link(struct pe *pe, struct link *link)
 {
 	services_touch_link(pe, &link->info);
+	if (pe->gmpls)
+		gmpls_touch_link(pe->gmpls, &link->info);
 	if (link->info.owned)
 		list_add(&pe->unused_links, &link->unused);
 	/* The kernel drops a link's IPv4 routes without a word. */
@@ -59,6 +62,8 @@ static void on_address(struct dataplane_user *user, int ifindex,
 	if (!link)
 		return;
 	link_set_address(link, address, present);
+	if (pe->gmpls)
+		gmpls_touch_link(pe->gmpls, &link->info);
 	/* Any link may get one of these when it comes up. */
 	if (!addr_is_link_local(&address->addr) || core_names(pe, ifindex))
 		pe->core_dirty = true;
@@ -178,8 +183,8 @@ static void on_labels(struct ldp_user *user, const struct addr *host)
 	lsp_touch(pe, host, true);
 }
 
-static void report_session(struct pe *pe, const char *protocol,
-			   const struct addr *peer, bool up, const char *why)
+void pe_report_session(struct pe *pe, const char *protocol,
+		       const struct addr *peer, bool up, const char *why)
 {
 	if (up)
 		log_info("%s: the session with %s is up", protocol,
@@ -193,19 +198,19 @@ static void report_session(struct pe *pe, const char *protocol,
 static void on_session(struct ldp_user *user, const struct addr *lsr_id,
 		       bool up, const char *why)
 {
-	report_session(PE_OF(user, from_ldp), "ldp", lsr_id, up, why);
+	pe_report_session(PE_OF(user, from_ldp), "ldp", lsr_id, up, why);
 }
 
 static void on_l2tp_connection(struct l2tp_user *user, const struct addr *peer,
 			       bool up, const char *why)
 {
-	report_session(PE_OF(user, from_l2tp), "l2tp", peer, up, why);
+	pe_report_session(PE_OF(user, from_l2tp), "l2tp", peer, up, why);
 }
 
 static void on_bgp_session(struct bgp_user *user, const struct addr *peer,
 			   bool up, const char *why)
 {
-	report_session(PE_OF(user, from_bgp), "bgp", peer, up, why);
+	pe_report_session(PE_OF(user, from_bgp), "bgp", peer, up, why);
 }
 
 static void on_path(struct bgp_user *user, struct bgp_path *path, bool present)

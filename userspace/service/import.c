@@ -33,6 +33,11 @@ enum import import_check(const struct service *service, const struct site *site)
 	bool block = site->path->nlri.key.kind == BGP_BLOCK;
 	bool own = !site->path->session;
 
+	if (site->path->nlri.key.kind == BGP_PORT || config_is_gvpn(config))
+		return site->path->nlri.key.kind == BGP_PORT &&
+				       config_is_gvpn(config) ?
+			       IMPORT_OK :
+			       IMPORT_OTHER_SIGNALING;
 	if (own && (!wired || is_own_name(service, site_id(site))))
 		return IMPORT_OWN;
 	if (block != (config->signaling == SIGNALING_BGP))
@@ -80,6 +85,7 @@ struct text import_explain(const struct service *service,
 	switch (import_check(service, site)) {
 	case IMPORT_OTHER_SIGNALING:
 		return textf("it is signalled by %s, and %s is not",
+			     site->path->nlri.key.kind == BGP_PORT  ? "RSVP" :
 			     site->path->nlri.key.kind == BGP_BLOCK ? "BGP" :
 								      "LDP",
 			     name);

@@ -15,6 +15,7 @@ struct link {
 	struct list_node of_master;
 	struct list_node unused; /* ours, and perhaps wanted no more */
 	ARRAY_OF(struct prefix) addresses;
+	uint64_t reserved; /* by RSVP */
 	bool core; /* the module accepts MPLS on it */
 	bool core_refused;
 	bool taken; /* a circuit has had it attached to this master */

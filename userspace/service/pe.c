@@ -4,6 +4,7 @@
 #include "service/pe.h"
 
 #include "lib/log.h"
+#include "service/gvpn/gvpn.h"
 #include "service/ipls.h"
 #include "service/oam.h"
 #include "service/recovery.h"
@@ -34,6 +35,8 @@ struct signaling_protocol *pe_protocol(struct pe *pe, enum signaling signaling)
 	switch (signaling) {
 	case SIGNALING_STATIC:
 		return &pe->statics.protocol;
+	case SIGNALING_RSVP:
+		return &pe->bearers.protocol;
 	case SIGNALING_BGP:
 		return &block_signaling;
 	case SIGNALING_LOCAL:
@@ -51,6 +54,13 @@ void pe_want(struct pe *pe, enum signaling signaling, const struct addr *peer,
 	struct signaling_protocol *protocol = pe_protocol(pe, signaling);
 
 	protocol->want(protocol, peer, want);
+}
+
+struct stream_user *pe_accept_bgp(struct pe *pe, struct stream *stream,
+				  const struct addr *remote)
+{
+	return bgp_accept(speaker_for(pe->gmpls, remote) ?: pe->bgp, stream,
+			  remote);
 }
 
 void pe_poll(struct pe *pe)
@@ -74,6 +84,7 @@ static void retry(struct pe *pe)
 	list_for_each(struct ipls, ipls, &pe->ipls, link)
 		if (ipls->label == LABEL_NONE)
 			ipls_start(ipls->service);
+	gmpls_retry(pe->gmpls);
 }
 
 /* The kernel gives us the whole restart time, whenever we die. */
@@ -128,7 +139,7 @@ bool pe_is_busy(const struct pe *pe)
 	       can_discover(pe) || pe->module_dirty || pe->core_dirty ||
 	       pe->paths_dirty || !list_empty(&pe->dirty_services) ||
 	       !list_empty(&pe->dirty_tunnels) || !list_empty(&pe->dirty_pws) ||
-	       !list_empty(&pe->dirty_ces);
+	       !list_empty(&pe->dirty_ces) || gmpls_is_busy(pe->gmpls);
 }
 
 /* One piece of what pseudowires wait for, each after all that it reads. */
@@ -156,8 +167,10 @@ static void step(struct pe *pe)
 			list_first(&pe->dirty_tunnels, struct tunnel, dirty));
 	else if (!list_empty(&pe->dirty_pws))
 		pw_sync(list_first(&pe->dirty_pws, struct pseudowire, dirty));
-	else
+	else if (!list_empty(&pe->dirty_ces))
 		ce_sync(list_first(&pe->dirty_ces, struct ce, dirty));
+	else
+		gmpls_step(pe->gmpls);
 }
 
 static bool chores_pending(const struct pe *pe)
@@ -206,6 +219,7 @@ uint64_t pe_run(struct pe *pe)
 	deadline = earlier(deadline,
 			   l2tp_run(pe->l2tp,
 				    pe_is_busy(pe) || pe->awaits_routes));
+	deadline = earlier(deadline, speakers_run(pe->gmpls));
 	if (pe_is_busy(pe) || chores_pending(pe))
 		return 0;
 	deadline = earlier(deadline, timers_next(&pe->timers));
@@ -268,6 +282,7 @@ const char *pe_configure(struct pe *pe, const struct config *config)
 	ldp_configure(pe->ldp, config);
 	l2tp_configure(pe->l2tp, config);
 	bgp_configure(pe->bgp, config);
+	gmpls_configure(pe->gmpls);
 	pe->lease_at = 0;
 	renew_lease(pe);
 	if (first) {
@@ -288,8 +303,8 @@ const char *pe_configure(struct pe *pe, const struct config *config)
 	return pe->failure.s[0] ? pe->failure.s : NULL;
 }
 
-struct pe *pe_new(struct dataplane *dp, bool kernel, struct ldp_io *io,
-		  struct l2tp_io *l2tp_io, struct pe_user *user, clock_fn *now)
+struct pe *pe_new(struct dataplane *dp, bool kernel, const struct pe_io *io,
+		  struct pe_user *user, clock_fn *now)
 {
 	struct pe *pe = xzalloc(sizeof(*pe));
 
@@ -300,11 +315,13 @@ struct pe *pe_new(struct dataplane *dp, bool kernel, struct ldp_io *io,
 	pe->retry_at = pe->discovery_at = NEVER;
 	pe_events_init(pe);
 	pe->labels = label_pool_new(now);
-	pe->ldp = ldp_new(io, &pe->from_ldp, &pe->from_signaling, pe->labels,
-			  now, kernel);
-	pe->l2tp = l2tp_new(l2tp_io, &pe->from_l2tp, &pe->from_signaling, now);
-	pe->bgp = bgp_new(io->tcp, &pe->from_bgp, now);
+	pe->ldp = ldp_new(io->ldp, &pe->from_ldp, &pe->from_signaling,
+			  pe->labels, now, kernel);
+	pe->l2tp = l2tp_new(io->l2tp, &pe->from_l2tp, &pe->from_signaling, now);
+	pe->bgp = bgp_new(io->ldp->tcp, &pe->from_bgp, now);
 	static_signaling_init(&pe->statics, pe->labels);
+	static_signaling_init(&pe->bearers, NULL);
+	pe->gmpls = gmpls_new(pe, io->datagrams, io->ldp->tcp);
 	local_signaling_init(&pe->local, &pe->from_signaling, pe->labels);
 	return pe;
 }
@@ -321,6 +338,8 @@ void pe_free(struct pe *pe)
 	pe_poll(pe);
 	recovery_end(pe);
 	services_configure(pe, NULL, false);
+	gmpls_free(pe->gmpls);
+	pe->gmpls = NULL;
 	bgp_free(pe->bgp);
 	ldp_stop(pe->ldp);
 	l2tp_stop(pe->l2tp);

@@ -11,6 +11,7 @@
 #include "dataplane/dataplane.h"
 #include "lib/timer.h"
 #include "proto/bgp/bgp.h"
+#include "proto/datagram.h"
 #include "proto/l2tp/l2tp.h"
 #include "proto/ldp/ldp.h"
 #include "proto/local.h"
@@ -33,6 +34,21 @@ struct pe_user {
 	void (*send_echo_reply)(struct pe_user *user, const struct addr *source,
 				const struct addr *dest, uint16_t port,
 				const struct buf *reply);
+	void (*circuit_changed)(struct pe_user *user, const char *service,
+				bool up, const char *detail);
+};
+
+struct own_address {
+	struct hash_node hash;
+	struct addr addr;
+	bool stale;
+};
+
+/* Downwards: the sockets of each protocol. */
+struct pe_io {
+	struct ldp_io *ldp; /* which has those of TCP */
+	struct l2tp_io *l2tp;
+	struct datagram_io *datagrams;
 };
 
 struct pe {
@@ -45,7 +61,8 @@ struct pe {
 	struct ldp *ldp;
 	struct l2tp *l2tp;
 	struct bgp *bgp;
-	struct static_signaling statics;
+	struct gmpls *gmpls;
+	struct static_signaling statics, bearers;
 	struct local_signaling local;
 	struct dataplane_user from_kernel;
 	struct ldp_user from_ldp;
@@ -89,8 +106,8 @@ struct pe {
 };
 
 /* With @kernel, its first configuration takes over what an earlier run left. */
-struct pe *pe_new(struct dataplane *dp, bool kernel, struct ldp_io *io,
-		  struct l2tp_io *l2tp_io, struct pe_user *user, clock_fn *now);
+struct pe *pe_new(struct dataplane *dp, bool kernel, const struct pe_io *io,
+		  struct pe_user *user, clock_fn *now);
 /* Closes the sessions and removes all that was put into the kernel. */
 void pe_free(struct pe *pe);
 /* Before a restart. All that is left to do then is to end the process. */
@@ -115,6 +132,10 @@ void pe_keep_alive(struct pe *pe);
 /* Catches up before a look, also with path MTUs, which have no event. */
 void pe_refresh(struct pe *pe);
 
+/* Returns NULL if the connection is refused. */
+struct stream_user *pe_accept_bgp(struct pe *pe, struct stream *stream,
+				  const struct addr *remote);
+
 /* For the files of this directory. */
 
 /* Whether any pseudowire has yet to be worked out. */
@@ -134,6 +155,8 @@ static inline bool pe_has_module(const struct pe *pe)
 
 /* events.c */
 void pe_events_init(struct pe *pe);
+void pe_report_session(struct pe *pe, const char *protocol,
+		       const struct addr *peer, bool up, const char *why);
 
 /* core.c */
 /* Whether the configuration names the link as a core interface. */

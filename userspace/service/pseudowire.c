@@ -82,9 +82,14 @@ bool pw_is_spoke(const struct pseudowire *pw)
 	return pw_peer(pw) && pw_peer(pw)->spoke;
 }
 
+static bool is_bearer(const struct pseudowire *pw)
+{
+	return pw->service->config->signaling == SIGNALING_RSVP;
+}
+
 static enum signaling wanted_signaling(const struct pseudowire *pw)
 {
-	if (pw->signal.peer.family &&
+	if (pw->signal.peer.family && !is_bearer(pw) &&
 	    config_is_own(pe_of(pw)->config, &pw->signal.peer))
 		return SIGNALING_LOCAL;
 	return config_signaling(pw->service->config, pw_peer(pw));
@@ -274,7 +279,7 @@ void pw_close(struct pseudowire *pw)
 static bool is_signaled(const struct pseudowire *pw)
 {
 	return signaling_has_names(pw->signaling) ||
-	       pw->signaling == SIGNALING_BGP;
+	       pw->signaling == SIGNALING_BGP || is_bearer(pw);
 }
 
 static uint32_t label_to_send(const struct pseudowire *pw)
@@ -305,8 +310,8 @@ static void make_spec(const struct pseudowire *pw, struct pw_spec *spec)
 	memset(spec, 0, sizeof(*spec));
 	spec->id = pw->id;
 	spec->tunnel = pw->tunnel->id;
-	/* An L2TP session ends with this run, so the next has nothing to take. */
-	if (!pw_is_bare(pw) && !pw_is_bare(pw->mate))
+	/* A session of L2TP or RSVP ends with this run: the next has nothing to take. */
+	if (!pw_is_bare(pw) && !pw_is_bare(pw->mate) && !is_bearer(pw))
 		spec->cookie = pw->cookie;
 	spec->cookie.control_word = agreed->control_word;
 	spec->leased = is_signaled(pw) || (pw->mate && is_signaled(pw->mate));
@@ -456,4 +461,5 @@ void pw_sync(struct pseudowire *pw)
 		report(all[i]);
 	if (model->pw_synced)
 		model->pw_synced(pw, fresh);
+	service_synced(pw->service);
 }

@@ -2,6 +2,7 @@
 
 #include "service/service.h"
 
+#include "service/gvpn/gvpn.h"
 #include "service/lan.h"
 #include "service/redundancy.h"
 
@@ -11,9 +12,13 @@ model_for(const struct service_config *config)
 	static const struct service_model *const models[] = {
 		[SERVICE_VPWS] = &vpws_model,	  [SERVICE_VPLS] = &vpls_model,
 		[SERVICE_IPLS] = &ipls_model,	  [SERVICE_POOL] = &pool_model,
-		[SERVICE_SPLICE] = &splice_model,
+		[SERVICE_SPLICE] = &splice_model, [SERVICE_GVPW] = &gvpn_model,
+		[SERVICE_GVPXC] = &gvpn_model,
 	};
 
+	if (config->signaling == SIGNALING_RSVP &&
+	    config->type != SERVICE_SPLICE)
+		return &bearer_model;
 	if (config->u_pes.count)
 		return &n_pe_model;
 	return config_is_border(config) ? &border_model : models[config->type];
@@ -36,6 +41,12 @@ void service_touch(struct service *service)
 {
 	if (service)
 		list_add(&service->pe->dirty_services, &service->dirty);
+}
+
+void service_synced(struct service *service)
+{
+	if (service->bearer)
+		bearer_changed(service->bearer);
 }
 
 void service_rediscover(struct service *service)
@@ -66,7 +77,7 @@ bool services_want_link(const struct pe *pe, const struct link_info *info)
 
 	if (info->kind == LINK_SERVICE)
 		return service && service_has_device(service);
-	return info->kind != LINK_VLAN || circuit_of_link(pe, info) ||
+	return circuit_of_link(pe, info) ||
 	       hash_find_node(&pe->ports, &info->name, sizeof(info->name));
 }
 
@@ -219,6 +230,11 @@ void service_free(struct service *service)
 	struct link *device =
 		link_by_index(&service->pe->links, service->ifindex);
 
+	/* A new service has the name of a circuit that was added by hand. */
+	if (service->bearer) {
+		service->bearer->service = NULL;
+		bearer_changed(service->bearer);
+	}
 	unregister_forwarder(service);
 	directory_leave(service);
 	service->model->destroy(service);

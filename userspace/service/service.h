@@ -59,7 +59,8 @@ struct service_model {
 };
 
 extern const struct service_model vpws_model, vpls_model, ipls_model,
-	pool_model, splice_model, border_model, n_pe_model;
+	pool_model, splice_model, border_model, n_pe_model, gvpn_model,
+	bearer_model;
 
 struct service {
 	struct hash_node hash, forwarder;
@@ -77,7 +78,10 @@ struct service {
 	struct lan *lan; /* NULL unless it is one */
 	struct pool *pool; /* likewise */
 
-	/* The wires of a pool are its children. */
+	struct gvpn *gvpn; /* likewise */
+	struct bearer *bearer; /* likewise */
+
+	/* The wires of a pool are its children, and so are the bearers of a GVPN. */
 	struct service *parent;
 	struct list children;
 	bool exhausted; /* a child for which there was no circuit */
@@ -107,6 +111,8 @@ static inline const char *service_title(const struct service *service)
 struct service *service_find(const struct pe *pe, const struct ifname *name);
 struct service *service_of_device(const struct pe *pe, int ifindex);
 void service_touch(struct service *service);
+/* Its links or a pseudowire have been worked out. */
+void service_synced(struct service *service);
 void service_rediscover(struct service *service);
 void service_discover(struct service *service);
 /* @config must last as long as the child, and is read again on a change. */
@@ -117,7 +123,7 @@ void service_change_child(struct service *child, bool changed);
 void service_free(struct service *service);
 /* Marks the services to which a link with @info may matter. */
 void services_touch_link(struct pe *pe, const struct link_info *info);
-/* False for a service device or a VLAN that no service names. */
+/* For a link of ours. A VLAN whose port has left the namespace counts too. */
 bool services_want_link(const struct pe *pe, const struct link_info *info);
 /* With NULL, removes them all. With @afresh, takes each as changed. */
 void services_configure(struct pe *pe, const struct config *config,

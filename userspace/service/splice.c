@@ -58,7 +58,7 @@ static enum signaling signaling_of(const struct pseudowire *pw)
 
 static bool is_static(const struct pseudowire *pw)
 {
-	return signaling_of(pw) == SIGNALING_STATIC;
+	return signaling_is_fixed(signaling_of(pw));
 }
 
 /* Between two segments of one protocol we only repeat what the other end said

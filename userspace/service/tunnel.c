@@ -25,8 +25,14 @@ static struct tunnel *tunnel_new(struct pe *pe, const struct tunnel_key *key,
 struct tunnel *tunnel_inherit(struct pe *pe, const struct tunnel_spec *spec)
 {
 	struct tunnel_key key = { spec->peer, (uint8_t)spec->transport,
-				  spec->unlabeled, spec->fragment, 0 };
-	struct tunnel *tunnel = tunnel_new(pe, &key, spec->id);
+				  spec->unlabeled, spec->fragment,
+				  .link.ifindex = spec->link };
+	struct tunnel *tunnel;
+
+	/* No circuit outlives its run, so none is to find this. */
+	if (spec->link)
+		key.owner = spec->id;
+	tunnel = tunnel_new(pe, &key, spec->id);
 
 	memcpy(&tunnel->spec, spec, sizeof(*spec));
 	tunnel->installed = tunnel->inherited = true;
@@ -49,10 +55,12 @@ void tunnel_join(struct pseudowire *pw)
 	struct tunnel_key key = { pw->signal.peer, (uint8_t)transport,
 				  config->unlabeled && mpls,
 				  config->fragment && !mpls,
-				  pw_is_bare(pw) ? pw->id : 0 };
+				  .owner = pw_is_bare(pw) ? pw->id : 0 };
 	struct pe *pe = pw->service->pe;
 	struct tunnel *tunnel;
 
+	if (pw_peer(pw))
+		key.link = pw_peer(pw)->link;
 	tunnel =
 		hash_find(&pe->tunnels, &key, sizeof(key), struct tunnel, hash);
 	tunnel = tunnel ?: tunnel_new(pe, &key, ++pe->last_id);
@@ -101,6 +109,16 @@ static void make_spec(const struct tunnel *tunnel, struct tunnel_spec *spec)
 	spec->peer = key->peer;
 	spec->unlabeled = key->unlabeled;
 	spec->fragment = key->fragment;
+	spec->link = key->link.ifindex;
+	spec->access = key->link.is_access;
+	if (key->link.label) {
+		spec->hops.count = 1;
+		spec->hops.hop[0].gateway = key->peer;
+		spec->hops.hop[0].ifindex = key->link.ifindex;
+		spec->hops.hop[0].label = key->link.label;
+	}
+	if (spec->link)
+		return;
 	/* The peer knows us by our transport address, and checks the source. */
 	if (key->transport == L2VPN_TRANSPORT_MPLS)
 		lsp_resolve(pe, &key->peer, &spec->hops);

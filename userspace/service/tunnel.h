@@ -18,6 +18,7 @@ struct tunnel {
 		uint8_t transport;
 		bool unlabeled, fragment;
 		uint32_t owner; /* the pseudowire, if it can have only one */
+		struct peer_link link;
 	} key;
 	uint32_t id;
 	struct list pws;

@@ -3,6 +3,7 @@
 
 #include <net/ethernet.h>
 
+#include "service/gvpn/gvpn.h"
 #include "service/lan.h"
 #include "service/oam.h"
 #include "service/redundancy.h"
@@ -419,7 +420,9 @@ enum reason service_verdict(const struct service *service, struct text *detail)
 	size_t working = 0;
 
 	*detail = (struct text){ "" };
-	if ((service->lan || !first) && service->fault) {
+	if (service->gvpn && !service->fault)
+		return gvpn_verdict(service->gvpn, detail);
+	if ((service->lan || service->gvpn || !first) && service->fault) {
 		*detail = device_explain(service);
 		return service->fault;
 	}

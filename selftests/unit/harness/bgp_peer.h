@@ -14,6 +14,7 @@
 
 #define CAP_L2VPN "01(0019 00 41)"
 #define CAP_TARGETS "01(0001 00 84)"
+#define CAP_PORTS "01(0001 00 45) 01(0002 00 45)"
 #define CAP_REFRESH "02()"
 #define CAP_AS(as) "41(" as ")"
 #define OPEN(as, id, capabilities) \

@@ -8,10 +8,6 @@
 #include "lib/label.h"
 #include "unit.h"
 
-#define for_each_slot(slot, array)                                        \
-	for (typeof(*(array)) *slot = (array); slot < (array) + FAKE_MAX; \
-	     slot++)
-
 static void replace_pw(struct dataplane *dp, struct pw_spec *slot,
 		       const struct pw_spec *spec)
 {
@@ -106,7 +102,8 @@ size_t fake_count_objects(const struct dataplane *dp)
 	for (size_t i = 0; i < FAKE_MAX; i++)
 		count += dp->links[i].owned + !!dp->sessions[i].local.id +
 			 !!dp->tunnels[i].id + !!dp->pws[i].id +
-			 !!dp->macs[i].key.ifindex;
+			 !!dp->macs[i].key.ifindex + !!dp->transits[i].label +
+			 !!dp->policers[i].label;
 	return count;
 }
 
@@ -129,6 +126,9 @@ void dataplane_poll(struct dataplane *dp, struct dataplane_user *user)
 		if (host.addr.family)
 			user->address(user, 1, &host, true);
 	}
+	for (int i = 0; i < FAKE_MAX; i++)
+		if (dp->link_addresses[i].addr.family)
+			user->address(user, i, &dp->link_addresses[i], true);
 	user->listing(user, true);
 	user->route(user, NULL);
 }
@@ -180,6 +180,7 @@ int dataplane_del_link(struct dataplane *dp, int ifindex)
 	for_each_slot(pw, dp->pws)
 		if (pw->ifindex == ifindex)
 			replace_pw(dp, pw, &(struct pw_spec){});
+	dataplane_unpolice_all(dp, ifindex);
 	memset(link_at(dp, ifindex), 0, sizeof(struct link_info));
 	dp->changed = true;
 	return 0;
@@ -270,30 +271,6 @@ const struct pw_session *fake_session(struct dataplane *dp,
 	return link && link->up ? &dp->sessions[link - dp->links] : NULL;
 }
 
-int dataplane_get_route(struct dataplane *dp, const struct addr *dest,
-			struct hops *hops, bool *exact)
-{
-	memset(hops, 0, sizeof(*hops));
-	*exact = false;
-	return dp->route ? 0 : -ENETUNREACH;
-}
-
-int dataplane_set_transit(struct dataplane *dp, uint32_t label,
-			  const struct hops *hops)
-{
-	return -EOPNOTSUPP;
-}
-
-int dataplane_mpls_labels(struct dataplane *dp, uint32_t label)
-{
-	return -ENOENT;
-}
-
-int dataplane_mpls_input(struct dataplane *dp, const char *ifname)
-{
-	return -ENOENT;
-}
-
 bool dataplane_has_module(const struct dataplane *dp)
 {
 	return dp->module;
@@ -303,6 +280,7 @@ void dataplane_flush(struct dataplane *dp)
 {
 	memset(dp->tunnels, 0, sizeof(dp->tunnels));
 	memset(dp->pws, 0, sizeof(dp->pws));
+	memset(dp->transits, 0, sizeof(dp->transits));
 }
 
 int dataplane_add_core(struct dataplane *dp, int ifindex)
@@ -529,6 +507,14 @@ void dataplane_list(struct dataplane *dp, struct inventory *inventory)
 	for_each_slot(pw, dp->pws)
 		if (pw->id)
 			inventory->pw(inventory, pw);
+	for_each_slot(rule, dp->transits)
+		if (rule->label)
+			inventory->transit(
+				inventory, rule->label,
+				&(struct hops){
+					1,
+					{ { .label = (uint32_t)
+							     rule->value } } });
 }
 
 int dataplane_set_lease(struct dataplane *dp, uint32_t seconds)

@@ -10,9 +10,27 @@
 #define FAKE_MAX 64
 #define FAKE_CORE 2 /* the index of core0 */
 
+#define for_each_slot(slot, array)                                        \
+	for (typeof(*(array)) *slot = (array); slot < (array) + FAKE_MAX; \
+	     slot++)
+
+/* For a label, or for a link and a label. A free slot has the label 0. */
+struct fake_rule {
+	int ifindex;
+	uint32_t label;
+	uint64_t value; /* the next label, or a rate */
+};
+
 struct dataplane {
 	struct link_info links[FAKE_MAX]; /* a free slot has no index */
 	struct addr addresses[N_FAMILIES]; /* on lo */
+	struct prefix link_addresses[FAKE_MAX]; /* by ifindex */
+	struct {
+		struct prefix dest;
+		struct hop hop; /* without a gateway if it is on the link */
+	} routes[FAKE_MAX];
+	size_t n_routes;
+	struct fake_rule transits[FAKE_MAX], policers[FAKE_MAX];
 	struct tunnel_spec tunnels[FAKE_MAX];
 	struct pw_session sessions[FAKE_MAX]; /* in the slots of their links */
 	struct pw_spec pws[FAKE_MAX];
@@ -24,8 +42,8 @@ struct dataplane {
 	bool black_hole; /* nothing on a channel comes or goes */
 	struct buf sent; /* a line for each message to a customer edge */
 	int last_ifindex;
-	bool module, route;
-	bool refuse_pws, refuse_sessions;
+	bool module, route, mpls;
+	bool refuse_pws, refuse_sessions, refuse_policers;
 	bool changed, module_changed; /* since the last poll */
 	unsigned int pw_requests, tunnel_requests, sequence_restarts;
 	unsigned int outages; /* changes to what was forwarding */
@@ -46,7 +64,7 @@ const struct pw_session *fake_session(struct dataplane *dp,
 void fake_close_connection(struct dataplane *dp, uint32_t connection);
 /* The entry of a MAC address in any LAN, or NULL. */
 const struct mac_spec *fake_mac(struct dataplane *dp, const char *mac);
-/* How many devices, tunnels, entries and pseudowires the daemon has left in it. */
+/* How many devices, tunnels, pseudowires, entries and rules the daemon has left in it. */
 size_t fake_count_objects(const struct dataplane *dp);
 
 #endif

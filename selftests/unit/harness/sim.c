@@ -5,6 +5,7 @@
 #include <stdio.h>
 
 #include "lib/log.h"
+#include "sim_gmpls.h"
 #include "wire/ldp/message.h"
 #include "wire/oam/channel.h"
 
@@ -144,6 +145,21 @@ static void note_datagram(struct pe_user *user, const struct addr *source,
 		"%zu bytes to %s port %u", reply->len, addr_text(dest).s, port);
 }
 
+static void note_circuit(struct pe_user *user, const char *service, bool up,
+			 const char *detail)
+{
+	container_of(user, struct node_pe, user)->circuit_changes++;
+}
+
+static void boot(struct node_pe *node)
+{
+	node->pe = pe_new(&node->kernel, true,
+			  &(struct pe_io){ &node->io, &node->l2tp,
+					   &node->gmpls.io },
+			  &node->user, now);
+	pe_configure(node->pe, node->config);
+}
+
 struct node_pe *sim_start(const char *yaml)
 {
 	struct node_pe *node = xzalloc(sizeof(*node));
@@ -153,14 +169,14 @@ struct node_pe *sim_start(const char *yaml)
 	node->tcp = (struct stream_io){ start_connect, conn_send, conn_backlog,
 					conn_set_ttl, conn_close };
 	node->user = (struct pe_user){ count_pw_change, count_session_change,
-				       note_alarm, note_echo, note_datagram };
+				       note_alarm,	note_echo,
+				       note_datagram,	note_circuit };
 	node->config = sim_parse(yaml);
 	fake_init(&node->kernel, node->config);
 	sim_l2tp_init(node);
+	sim_gmpls_init(node);
 	list_add(&nodes, &node->link);
-	node->pe = pe_new(&node->kernel, true, &node->io, &node->l2tp,
-			  &node->user, now);
-	pe_configure(node->pe, node->config);
+	boot(node);
 	return node;
 }
 
@@ -199,6 +215,7 @@ void sim_kill(struct node_pe *node)
 		sim_datagram_free(datagram);
 	list_for_each(struct sim_hello, hello, &node->hellos, link)
 		sim_hello_free(hello);
+	sim_gmpls_forget(node);
 	node->pe = NULL;
 	node->deadline = NEVER;
 }
@@ -210,9 +227,7 @@ void sim_revive(struct node_pe *node, const char *yaml)
 		node->config = sim_parse(yaml);
 	}
 	node->kernel.changed = true;
-	node->pe = pe_new(&node->kernel, true, &node->io, &node->l2tp,
-			  &node->user, now);
-	pe_configure(node->pe, node->config);
+	boot(node);
 }
 
 static struct text footprint(void)
@@ -278,6 +293,7 @@ void sim_stop(struct node_pe *node)
 	list_for_each(struct stream, conn, &conns, link)
 		if (conn->node == node)
 			conn->node = NULL;
+	sim_gmpls_unplug(node);
 	list_del(&node->link);
 	free(node);
 }
@@ -300,7 +316,7 @@ int sim_teardown(void **state)
 	sim_now = START;
 	sim_partitioned = false;
 	sim_by_l2tp = false;
-	sim_loss = 0;
+	sim_loss = sim_gmpls_loss = 0;
 	sim_chance = 0;
 	return 0;
 }
@@ -332,7 +348,10 @@ static bool deliver_hellos(struct node_pe *node)
 
 static bool deliver_syn(struct stream *conn)
 {
-	struct node_pe *to = sim_node_at(&conn->call.remote);
+	struct node_pe *to =
+		conn->call.ifindex && conn->node ?
+			sim_across(conn->node, conn->call.ifindex) :
+			sim_node_at(&conn->call.remote);
 
 	if (!to || !conn->user)
 		return false;
@@ -347,7 +366,7 @@ static bool deliver_syn(struct stream *conn)
 		conn->call.port == LDP_PORT ?
 			ldp_accept(to->pe->ldp, conn->other, &conn->call.local,
 				   255) :
-			bgp_accept(to->pe->bgp, conn->other, &conn->call.local);
+			pe_accept_bgp(to->pe, conn->other, &conn->call.local);
 	conn->other->closed = !conn->other->user;
 	conn->user->connected(conn->user);
 	return true;
@@ -433,6 +452,7 @@ bool sim_deliver(struct node_pe *node, size_t bytes)
 
 	any |= deliver_channel(node);
 	any |= sim_deliver_datagrams(node);
+	any |= sim_gmpls_deliver(node);
 	list_for_each(struct stream, conn, &conns, link)
 		if (conn->node == node && !sim_partitioned)
 			any |= conn->connecting ? deliver_syn(conn) :

@@ -36,6 +36,11 @@ struct sim_datagram {
 	struct buf bytes;
 };
 
+struct cable {
+	struct node_pe *node; /* at its far end */
+	int ifindex;
+};
+
 struct node_pe {
 	struct list_node link;
 	struct ldp_io io;
@@ -48,9 +53,16 @@ struct node_pe {
 	struct l2tp_io l2tp;
 	struct l2tp_route sockets[FAKE_MAX];
 	struct list datagrams;
+	struct {
+		struct datagram_io io;
+		struct datagram_socket *sockets[FAKE_MAX];
+		struct cable cables[FAKE_MAX]; /* by ifindex */
+		struct list packets;
+		bool refuses; /* to open sockets */
+	} gmpls;
 	uint64_t randomness;
 	uint64_t deadline;
-	unsigned int connects, pw_changes, session_changes;
+	unsigned int connects, pw_changes, session_changes, circuit_changes;
 	struct stream *last_conn;
 	struct text alarm; /* the last */
 	struct text echo; /* the last reply that came, or went by UDP */

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* A BGP speaker (RFC 4271) for Layer 2 VPN routes, and their reflector (RFC
+/* A BGP speaker (RFC 4271) for Layer 2 and Layer 1 VPN routes, and their reflector (RFC
  * 4456). It owns the paths, and shows each to its user.
  *
  * It does no I/O and has no timers. The caller hands it what arrives, then
@@ -32,7 +32,7 @@ struct bgp_path {
 
 /* Upwards. None of these may call back. */
 struct bgp_user {
-	/* A Layer 2 VPN path is new, has become or stopped being best, or goes. */
+	/* A VPN's path is new, has become or stopped being best, or goes. */
 	void (*path_changed)(struct bgp_user *user, struct bgp_path *path,
 			     bool present);
 	void (*session_changed)(struct bgp_user *user, const struct addr *peer,
@@ -62,7 +62,7 @@ struct stream_user *bgp_accept(struct bgp *bgp, struct stream *stream,
 
 /* Our own routes. Only what has changed by the next bgp_run() is sent. */
 void bgp_announce(struct bgp *bgp, const struct bgp_nlri *nlri,
-		  struct cursor communities);
+		  struct cursor communities, struct cursor engineering);
 void bgp_withdraw(struct bgp *bgp, const struct bgp_key *key);
 /* Asks the neighbours for the routes with @target, or stops that. */
 void bgp_import(struct bgp *bgp, const struct tag *target, bool import);
@@ -84,7 +84,7 @@ struct bgp_neighbor_info {
 	bool families[BGP_FAMILIES];
 	unsigned int hold_time;
 	uint64_t uptime;
-	size_t received, sent; /* Layer 2 VPN routes */
+	size_t received, sent; /* but for route targets */
 	uint64_t updates_in, updates_out, malformed;
 };
 
@@ -93,7 +93,7 @@ typedef void bgp_path_fn(void *ctx, const struct bgp_path *path);
 
 void bgp_for_each_neighbor(const struct bgp *bgp, bgp_neighbor_fn *fn,
 			   void *ctx);
-/* Of the Layer 2 VPN routes. */
+/* Of all routes but route targets. */
 void bgp_for_each_path(const struct bgp *bgp, bgp_path_fn *fn, void *ctx);
 size_t bgp_route_count(const struct bgp *bgp);
 /* How many callers were turned away for being no neighbour. */

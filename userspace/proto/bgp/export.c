@@ -138,7 +138,8 @@ static void add(struct batch *batch, const struct bgp_nlri *nlri)
 	const struct bgp_session *session = batch->session;
 
 	bgp_families[batch->family].encode(&batch->nlri, nlri,
-					   session->dialect.length_in_bits);
+					   bgp_variant(&session->dialect,
+						       batch->family));
 	if (!session->neighbor->config->packing ||
 	    batch->nlri.len + BGP_NLRI_MAX > bgp_update_room(batch->attrs.len))
 		send_batch(batch);

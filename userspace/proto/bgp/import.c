@@ -42,7 +42,7 @@ static const char *find_problem(const struct bgp_session *session,
 	if (session->dialect.external &&
 	    bgp_as_path_first(update->attrs.as_path) != session->open.as)
 		return "an AS_PATH that does not start with its AS";
-	if (update->reach.family == BGP_L2VPN &&
+	if (update->reach.family != BGP_TARGETS &&
 	    (!addr_is_routable(next_hop) ||
 	     config_is_own(session->bgp->config, next_hop)))
 		return "a next hop that is no other router";
@@ -59,7 +59,8 @@ static void take_routes(struct bgp_session *session,
 
 	while (all.left) {
 		bgp_families[routes->family].decode(
-			&all, &nlri, session->dialect.length_in_bits);
+			&all, &nlri,
+			bgp_variant(&session->dialect, routes->family));
 		if (!attrs)
 			bgp_path_unset(session->bgp, session, &nlri.key);
 		else if (nlri.key.kind != BGP_UNKNOWN)

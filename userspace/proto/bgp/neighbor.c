@@ -105,6 +105,7 @@ static bool same_terms(const struct neighbor_config *a,
 	       addr_equal(&a->local_address, &b->local_address) &&
 	       a->multihop == b->multihop && a->client == b->client &&
 	       a->target_constraint == b->target_constraint &&
+	       a->port_routes == b->port_routes &&
 	       a->length_in_bits == b->length_in_bits;
 }
 
@@ -132,14 +133,17 @@ static void reconfigure(struct bgp *bgp, struct bgp_neighbor *neighbor,
 			   "") != 0) {
 		reset(neighbor, BGP_RECONFIGURED, "its settings changed");
 	} else if (session) {
-		if (rank)
-			bgp_refresh_encode(&session->out, BGP_L2VPN);
 		session->feeds[BGP_L2VPN].again |= old->discovery_routes !=
 						   now->discovery_routes;
-		session->feeds[BGP_L2VPN].refresh |=
-			old->next_hop_self != now->next_hop_self ||
-			!addr_equal(config_own_address(bgp->config),
-				    config_own_address(config));
+		for_each_vpn_family(family)
+		{
+			if (rank && session->feeds[family].on)
+				bgp_refresh_encode(&session->out, family);
+			session->feeds[family].refresh |=
+				old->next_hop_self != now->next_hop_self ||
+				!addr_equal(config_own_address(bgp->config),
+					    config_own_address(config));
+		}
 	}
 	neighbor->config = now;
 	/* What was wrong may have been mended. */
@@ -291,8 +295,12 @@ void bgp_for_each_neighbor(const struct bgp *bgp, bgp_neighbor_fn *fn,
 			info.router_id = addr_from_u32(session->open.id);
 			info.hold_time = session->hold_time;
 			info.uptime = bgp->now() - session->since;
-			info.received = session->feeds[BGP_L2VPN].received;
-			info.sent = session->feeds[BGP_L2VPN].sent;
+			for_each_vpn_family(family)
+			{
+				info.received +=
+					session->feeds[family].received;
+				info.sent += session->feeds[family].sent;
+			}
 			info.updates_in = session->updates_in;
 			info.updates_out = session->updates_out;
 			for (int family = 0; family < BGP_FAMILIES; family++)

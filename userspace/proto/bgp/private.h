@@ -116,6 +116,10 @@ struct bgp {
 	struct buf scratch;
 };
 
+/* Declares @family: each but that of the route targets. */
+#define for_each_vpn_family(family) \
+	for (int family = BGP_L2VPN; family < BGP_FAMILIES; family++)
+
 static inline uint32_t bgp_own_id(const struct bgp *bgp)
 {
 	return addr_to_u32(&bgp->config->router_id);

@@ -19,12 +19,11 @@ static uint64_t own_time(const struct bgp *bgp)
 
 void bgp_recover(struct bgp *bgp)
 {
-	/* One family waits for the one before, and LDP needs the rest of the time. */
-	for (int family = 0; family < BGP_FAMILIES; family++)
-		bgp->deferred_until[family] =
-			bgp->now() + own_time(bgp) * (uint64_t)(family + 1) /
-					     BGP_FAMILIES / 2;
-	bgp->recovering_until = bgp->deferred_until[BGP_FAMILIES - 1];
+	/* The VPNs' routes wait for the targets, and LDP needs the rest of the time. */
+	bgp->deferred_until[BGP_TARGETS] = bgp->now() + own_time(bgp) / 4;
+	for_each_vpn_family(family)
+		bgp->deferred_until[family] = bgp->now() + own_time(bgp) / 2;
+	bgp->recovering_until = bgp->deferred_until[BGP_L2VPN];
 	bgp->has_restarted = true;
 }
 
@@ -78,12 +77,23 @@ void bgp_restart_offer(const struct bgp_session *session,
 	}
 }
 
-static void sweep(struct bgp_session *session, enum bgp_family last)
+/* Of one family, or with BGP_FAMILIES of all. */
+static void sweep(struct bgp_session *session, enum bgp_family family)
 {
-	list_for_each(struct bgp_path, path, &session->paths, of_session)
-		if (path->stale && bgp_family_of(&path->nlri.key) <= last)
+	bool left = false;
+
+	list_for_each(struct bgp_path, path, &session->paths, of_session) {
+		enum bgp_family its = bgp_family_of(&path->nlri.key);
+
+		/* The targets come first, and may have no End-of-RIB. */
+		if (path->stale &&
+		    (family == BGP_FAMILIES || its == family ||
+		     its == BGP_TARGETS || !session->feeds[its].on))
 			bgp_path_del(session->bgp, path);
-	if (last == BGP_FAMILIES - 1)
+		else
+			left |= path->stale;
+	}
+	if (!left && family != BGP_TARGETS)
 		session->stale_until = 0;
 }
 
@@ -95,7 +105,7 @@ void bgp_restart_retain(struct bgp_session *session)
 	if (!wait || !peer->families[BGP_L2VPN])
 		return;
 	/* Section 4.2: what is still stale from the last restart goes. */
-	sweep(session, BGP_FAMILIES - 1);
+	sweep(session, BGP_FAMILIES);
 	list_for_each(struct bgp_path, path, &session->paths, of_session)
 		path->stale = true;
 	session->stale_until = session->bgp->now() + wait;
@@ -106,7 +116,7 @@ void bgp_ghost_end(struct bgp_session *ghost)
 {
 	if (!ghost)
 		return;
-	sweep(ghost, BGP_FAMILIES - 1);
+	sweep(ghost, BGP_FAMILIES);
 	ghost->neighbor->ghost = NULL;
 	ghost->neighbor = NULL;
 	ghost->state = BGP_CLOSED;
@@ -142,5 +152,5 @@ void bgp_restart_expire(struct bgp_session *session, uint64_t *deadline)
 	if (session->state == BGP_GHOST)
 		bgp_ghost_end(session);
 	else
-		sweep(session, BGP_FAMILIES - 1);
+		sweep(session, BGP_FAMILIES);
 }

@@ -32,6 +32,7 @@ const struct bgp_attrs *bgp_attrs_get(struct bgp *bgp,
 	put_list(key, attrs->as_path);
 	put_list(key, attrs->communities);
 	put_list(key, attrs->clusters);
+	put_list(key, attrs->engineering);
 	put_list(key, attrs->others);
 	buf_put(key, &attrs->is, sizeof(attrs->is));
 
@@ -45,6 +46,7 @@ const struct bgp_attrs *bgp_attrs_get(struct bgp *bgp,
 		shared->attrs.as_path = take_list(&copy);
 		shared->attrs.communities = take_list(&copy);
 		shared->attrs.clusters = take_list(&copy);
+		shared->attrs.engineering = take_list(&copy);
 		shared->attrs.others = take_list(&copy);
 		hash_add(&bgp->attrs, &shared->hash, shared->key, key->len);
 	}
@@ -174,7 +176,7 @@ void bgp_path_del(struct bgp *bgp, struct bgp_path *path)
 static struct bgp_route *route_find(const struct bgp *bgp,
 				    const struct bgp_key *key)
 {
-	return hash_find(&bgp->routes, key, sizeof(*key), struct bgp_route,
+	return hash_find(&bgp->routes, key, bgp_key_size(key), struct bgp_route,
 			 hash);
 }
 
@@ -212,7 +214,7 @@ void bgp_path_set(struct bgp *bgp, struct bgp_session *session,
 		route = xzalloc(sizeof(*route));
 		route->key = nlri->key;
 		hash_add(&bgp->routes, &route->hash, &route->key,
-			 sizeof(route->key));
+			 bgp_key_size(&route->key));
 	}
 	container_of(attrs, struct shared_attrs, attrs)->users++;
 	lost = path && unlink_path(bgp, path);
@@ -230,13 +232,14 @@ void bgp_path_set(struct bgp *bgp, struct bgp_session *session,
 }
 
 void bgp_announce(struct bgp *bgp, const struct bgp_nlri *nlri,
-		  struct cursor communities)
+		  struct cursor communities, struct cursor engineering)
 {
 	const struct bgp_attrs *attrs = bgp_attrs_get(
 		bgp, &(struct bgp_attrs){
 			     .is.next_hop = *config_own_address(bgp->config),
 			     .is.preference = BGP_DEFAULT_PREFERENCE,
 			     .communities = communities,
+			     .engineering = engineering,
 		     });
 
 	bgp_path_set(bgp, NULL, nlri, attrs);
@@ -256,7 +259,7 @@ void bgp_import(struct bgp *bgp, const struct tag *target, bool import)
 					  .tag = *target } };
 
 	if (import)
-		bgp_announce(bgp, &nlri, (struct cursor){});
+		bgp_announce(bgp, &nlri, (struct cursor){}, (struct cursor){});
 	else
 		bgp_withdraw(bgp, &nlri.key);
 }
@@ -274,7 +277,7 @@ bool bgp_path_is_external(const struct bgp_path *path)
 void bgp_for_each_path(const struct bgp *bgp, bgp_path_fn *fn, void *ctx)
 {
 	hash_for_each(struct bgp_route, route, &bgp->routes, hash)
-		if (bgp_family_of(&route->key) == BGP_L2VPN)
+		if (route->key.kind != BGP_TARGET)
 			list_for_each(struct bgp_path, path, &route->paths,
 				      of_route)
 				fn(ctx, path);

@@ -130,6 +130,14 @@ static void resolve_collision(struct bgp_session *session)
 			  BGP_COLLISION, NULL);
 }
 
+static bool shares_a_family(const struct bgp_session *session)
+{
+	for_each_vpn_family(
+		family) if (session->feeds[family].on &&
+			    session->open.families[family]) return true;
+	return false;
+}
+
 static void refuse_families(struct bgp_session *session)
 {
 	struct buf missing = {};
@@ -158,7 +166,7 @@ static void on_open(struct bgp_session *session, struct cursor body)
 		 !session->dialect.external)
 		bgp_session_close(session, BGP_BAD_IDENTIFIER,
 				  "it has our router ID");
-	else if (!open->families[BGP_L2VPN])
+	else if (!shares_a_family(session))
 		refuse_families(session);
 	else
 		resolve_collision(session);
@@ -348,7 +356,11 @@ struct bgp_session *bgp_session_open(struct bgp *bgp,
 	session->outgoing = !stream;
 	session->dialect.external = external;
 	session->dialect.length_in_bits = neighbor->config->length_in_bits;
+	session->dialect.draft_ports = neighbor->config->port_routes ==
+				       PORT_ROUTES_DRAFT;
 	session->feeds[BGP_L2VPN].on = true;
+	session->feeds[BGP_PORTS].on = neighbor->config->port_routes;
+	session->feeds[BGP_PORTS6].on = neighbor->config->port_routes;
 	session->feeds[BGP_TARGETS].on = neighbor->config->target_constraint;
 	session->since = bgp->now();
 	neighbor->sessions[session->outgoing] = session;

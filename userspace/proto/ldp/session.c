@@ -151,7 +151,7 @@ void ldp_session_connect(struct ldp *ldp, struct ldp_peer *peer,
 	struct ldp_session *session = session_new(ldp, remote, LDP_CONNECTING);
 	struct stream_call call = {
 		*config_transport_address(ldp->config, remote->family), *remote,
-		LDP_PORT, STREAM_TTL, session->password
+		LDP_PORT, STREAM_TTL, .password = session->password
 	};
 	int err;
 

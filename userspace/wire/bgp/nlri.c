@@ -87,10 +87,85 @@ static void encode_target(struct buf *out, const struct bgp_nlri *nlri,
 		howmany(nlri->key.bits - BGP_ORIGIN_BITS, 8));
 }
 
+#define AFI_IPV4 1
+#define AFI_IPV6 2
+#define SAFI_L1VPN 69
+#define INDEX_LEN 4
+
+static int family_of_afi(uint16_t afi)
+{
+	return afi == AFI_IPV4 ? AF_INET : afi == AFI_IPV6 ? AF_INET6 : 0;
+}
+
+/* The index comes first. Returns whether it is one that we know. */
+static bool take_port_id(struct cursor *in, int family, struct port_id *id)
+{
+	struct cursor value = cursor_take(in, cursor_u8(in));
+	bool indexed = value.left == INDEX_LEN + family_size(family);
+
+	id->index = indexed ? cursor_u32(&value) : 0;
+	id->addr = cursor_addr(&value, family);
+	return family && cursor_done(&value) && indexed == !!id->index &&
+	       addr_is_routable(&id->addr);
+}
+
+static void put_port_id(struct buf *out, const struct port_id *id,
+			bool with_afi)
+{
+	if (with_afi)
+		buf_u16(out, id->addr.family == AF_INET6 ? AFI_IPV6 : AFI_IPV4);
+	buf_u8(out, (uint8_t)(family_size(id->addr.family) +
+			      (id->index ? INDEX_LEN : 0)));
+	if (id->index)
+		buf_u32(out, id->index);
+	buf_addr(out, &id->addr);
+}
+
+/* RFC 5251, section 4.1.2; draft-ouldbrahim-ppvpn-gvpn-bgpgmpls, section 2.1.1 */
+static bool decode_port(struct cursor *in, struct bgp_nlri *nlri, bool draft,
+			int family)
+{
+	struct cursor value = cursor_take(in, cursor_u8(in));
+	bool known = !draft || family_of_afi(cursor_u16(&value)) == family;
+
+	*nlri = (struct bgp_nlri){ .key.kind = BGP_PORT };
+	known &= take_port_id(&value, family, &nlri->key.ppi);
+	known &= take_port_id(&value, family_of_afi(cursor_u16(&value)),
+			      &nlri->key.cpi);
+	if (!known)
+		*nlri = (struct bgp_nlri){};
+	return !in->overrun && cursor_done(&value);
+}
+
+static bool decode_port4(struct cursor *in, struct bgp_nlri *nlri, bool draft)
+{
+	return decode_port(in, nlri, draft, AF_INET);
+}
+
+static bool decode_port6(struct cursor *in, struct bgp_nlri *nlri, bool draft)
+{
+	return decode_port(in, nlri, draft, AF_INET6);
+}
+
+static void encode_port(struct buf *out, const struct bgp_nlri *nlri,
+			bool draft)
+{
+	size_t mark = out->len;
+
+	buf_u8(out, 0);
+	put_port_id(out, &nlri->key.ppi, draft);
+	put_port_id(out, &nlri->key.cpi, true);
+	out->data[mark] = (uint8_t)(out->len - mark - 1);
+}
+
 const struct bgp_family_codec bgp_families[BGP_FAMILIES] = {
 	[BGP_TARGETS] = { "route-target", 1, 132, decode_target,
 			  encode_target },
 	[BGP_L2VPN] = { "l2vpn", 25, 65, decode_l2vpn, encode_l2vpn },
+	[BGP_PORTS] = { "l1vpn", AFI_IPV4, SAFI_L1VPN, decode_port4,
+			encode_port },
+	[BGP_PORTS6] = { "l1vpn-ipv6", AFI_IPV6, SAFI_L1VPN, decode_port6,
+			 encode_port },
 };
 
 enum bgp_family bgp_family_find(uint16_t afi, uint8_t safi)
@@ -103,12 +178,12 @@ enum bgp_family bgp_family_find(uint16_t afi, uint8_t safi)
 	return family;
 }
 
-bool bgp_nlri_valid(enum bgp_family family, struct cursor all, bool bits)
+bool bgp_nlri_valid(enum bgp_family family, struct cursor all, bool variant)
 {
 	struct bgp_nlri nlri;
 
 	while (all.left)
-		if (!bgp_families[family].decode(&all, &nlri, bits))
+		if (!bgp_families[family].decode(&all, &nlri, variant))
 			return false;
 	return true;
 }

@@ -31,6 +31,7 @@ enum {
 	EXTENDED_COMMUNITIES,
 	AS4_PATH,
 	AS4_AGGREGATOR,
+	TRAFFIC_ENGINEERING = 24,
 	N_TYPES,
 };
 
@@ -68,6 +69,7 @@ static const struct {
 				   .malformed = "bad extended communities" },
 	[AS4_PATH] = { .flags = OPTIONAL | TRANSITIVE },
 	[AS4_AGGREGATOR] = { OPTIONAL | TRANSITIVE, .size = 8 },
+	[TRAFFIC_ENGINEERING] = { .flags = OPTIONAL },
 };
 
 struct decoder {
@@ -121,24 +123,30 @@ static uint16_t take_routes(struct decoder *d, uint8_t type,
 	struct bgp_update *update = d->update;
 	struct bgp_routes *routes = type == MP_REACH_NLRI ? &update->reach :
 							    &update->unreach;
-	bool bits = d->dialect->length_in_bits;
 	uint16_t afi = cursor_u16(&value);
+	bool variant;
 
 	routes->family = bgp_family_find(afi, cursor_u8(&value));
 	routes->present = routes->family < BGP_FAMILIES;
 	if (!routes->present && !value.overrun)
 		return BGP_OK;
 
+	variant = bgp_variant(d->dialect, routes->family);
 	if (!routes->present ||
 	    (type == MP_REACH_NLRI &&
 	     !take_next_hop(&value, &update->attrs.is.next_hop)) ||
 	    value.overrun)
 		update->problem = types[type].malformed;
-	else if (bgp_nlri_valid(routes->family, routes->nlri = value, bits))
+	else if (bgp_nlri_valid(routes->family, routes->nlri = value, variant))
 		return BGP_OK;
-	else if (!bgp_nlri_valid(routes->family, value, !bits))
+	else if (!bgp_nlri_valid(routes->family, value, !variant))
 		update->problem = "a route that overruns its attribute";
-	else if (bits)
+	else if (routes->family >= BGP_PORTS)
+		update->problem =
+			variant ?
+				"ports as in RFC 5195; remove 'port-routes' from this neighbor" :
+				"ports as in the draft; set 'port-routes: draft' on this neighbor";
+	else if (variant)
 		update->problem =
 			"lengths in bytes; remove 'length-in-bits' from this neighbor";
 	else
@@ -234,6 +242,7 @@ static void take_values(struct decoder *d)
 	attrs->is.originator = cursor_u32(&d->value[ORIGINATOR_ID]);
 	attrs->clusters = d->value[CLUSTER_LIST];
 	attrs->communities = d->value[EXTENDED_COMMUNITIES];
+	attrs->engineering = d->value[TRAFFIC_ENGINEERING];
 	take_as_numbers(d);
 	attrs->as_path = cursor_of(update->as_path.data, update->as_path.len);
 	attrs->others = cursor_of(update->others.data, update->others.len);
@@ -345,12 +354,13 @@ void bgp_attrs_encode(struct buf *out, const struct bgp_attrs *attrs,
 		put_list(out, AS4_PATH, attrs->as_path);
 	if (!wide_as && is->aggregator_as > UINT16_MAX)
 		put_aggregator(out, AS4_AGGREGATOR, is, true);
+	put_list(out, TRAFFIC_ENGINEERING, attrs->engineering);
 	buf_put(out, attrs->others.at, attrs->others.left);
 	buf_free(&narrow);
 }
 
 /* More than the scalars, the lists' headers and what a router adds to them. */
-#define ATTRS_OVERHEAD 100
+#define ATTRS_OVERHEAD 104
 /* Two lengths, and an MP_REACH_NLRI with an IPv6 next hop and no routes. */
 #define UPDATE_OVERHEAD (BGP_HEADER + 4 + 25)
 
@@ -358,7 +368,7 @@ bool bgp_attrs_fit(const struct bgp_attrs *attrs)
 {
 	return ATTRS_OVERHEAD + 2 * attrs->as_path.left +
 		       attrs->communities.left + attrs->clusters.left +
-		       attrs->others.left <=
+		       attrs->engineering.left + attrs->others.left <=
 	       bgp_update_room(BGP_NLRI_MAX);
 }
 

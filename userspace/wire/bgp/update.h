@@ -25,13 +25,21 @@ struct bgp_attrs {
 	struct cursor as_path;
 	struct cursor communities; /* the extended ones: struct tag */
 	struct cursor clusters;
+	struct cursor engineering; /* RFC 5543 */
 	struct cursor others; /* whole attributes, to pass on */
 };
 
 /* What the two ends of a session have settled. */
 struct bgp_dialect {
-	bool wide_as, external, length_in_bits;
+	bool wide_as, external, length_in_bits, draft_ports;
 };
+
+static inline bool bgp_variant(const struct bgp_dialect *dialect,
+			       enum bgp_family family)
+{
+	return family >= BGP_PORTS ? dialect->draft_ports :
+				     dialect->length_in_bits;
+}
 
 struct bgp_routes {
 	bool present; /* and of a family that we have */
