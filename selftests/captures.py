@@ -183,4 +183,38 @@ def test_l2tp_frames(lab, name, udp, count):
         equal(peer.to_core(inner), payload)
 
 
+def test_rsvp(lab):
+    """They are plain MPLS-TE, between routers that are no neighbors of ours."""
+    pe, peer = lab.router("pe", 1), lab.router("peer", 2)
+    lab.chain(pe, peer)
+    daemon = Daemon(pe, config(pe, top={"rsvp": True}))
+    sock = peer.socket(socket.AF_INET, socket.SOCK_RAW, socket.IPPROTO_RSVP)
+    own, theirs = (socket.inet_aton(far.neighbors[near.name][1])
+                   for near, far in ((pe, peer), (peer, pe)))
+    tap = Tap(peer, "core0", lambda packet: kind_of(packet) == IPV4
+              and packet[23] == socket.IPPROTO_RSVP and packet[35] != 20)
+    messages = []
+    for name in "lsp-lifecycle", "path-frr-cisco", "patherr-cisco", \
+            "hello-cisco":
+        for packet in read_pcap(lab, capture(f"rsvp-te-{name}.pcap"), "rsvp"):
+            start = 14 + 4 * (packet[14] & 15)
+            messages.append(packet[start:14 + int.from_bytes(packet[16:18])])
+    equal(len(messages), 55)
+    for message in messages:
+        sock.sendto(message, (socket.inet_ntoa(own), 0))
+    # All but the PathErr and the Hellos name a hop.
+    wait(lambda: daemon.show("rsvp")["rejected"]["not-a-neighbor"] >= 51
+         and daemon.show("rsvp")["neighbors"][0]["hellos"],
+         lambda: daemon.show("rsvp"))
+    equal(daemon.show("rsvp")["rejected"]["malformed"], 0)
+
+    path = bytearray(next(message for message in messages if message[1] == 1))
+    path[2:4], path[28:32] = bytes(2), theirs
+    sock.sendto(path, (socket.inet_ntoa(own), 0))
+    equal(dissect(lab, [tap.receive()], "rsvp.msg", "rsvp.error.error_code",
+                  "rsvp.error_value"),
+          {"rsvp.msg": {"3"}, "rsvp.error.error_code": {"24"},
+           "rsvp.error_value": {"12"}})
+
+
 ktap.main(globals())

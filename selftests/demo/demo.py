@@ -7,7 +7,7 @@ import sys
 
 sys.path.insert(0, os.path.dirname(os.path.dirname(os.path.abspath(__file__))))
 
-from lib import examples, models  # noqa: E402
+from lib import examples, gvpn, models  # noqa: E402
 from lib.daemon import Daemon  # noqa: E402
 from lib.lab import Host, Lab  # noqa: E402
 from lib.packets import Tap, write_pcap  # noqa: E402
@@ -57,9 +57,44 @@ def run_model(lab: Lab, name: str) -> list[bytes]:
     return core.drain()
 
 
+def tell(daemon: Daemon, *words: str) -> None:
+    show(daemon.host.name, " ".join(["l2vpnctl", *words]),
+         daemon.ctl(*words).stdout)
+
+
+def run_gvpn(lab: Lab, name: str) -> list[bytes]:
+    net = gvpn.network(lab)
+    print("\n    ce1 -- pe1 -- p1 -- pe2 -- ce2")
+    for router, text in models.files(name).items():
+        show(router, f"cat Documentation/examples/{name}/{router}.yaml", text)
+    core = Tap(net.pe[1], "core0", outgoing=True)
+    gvpn.start_example(net, name)
+    edge, customer = net.d["pe1"], net.d["ce1"]
+    ask(edge, "ports")
+    target = net.ce[2].cpi
+    if name == "gvpxc":
+        target = net.ce[2].id
+        for what in "neighbor", "database":
+            show("ce1", f"vtysh -c 'show ip ospf {what}'",
+                 net.frr[1].run("ospfd", f"show ip ospf {what}"))
+
+    tell(customer, "circuit", "add", "acme", target, "--name", "to-ce2",
+         "--bandwidth", "40M")
+    gvpn.number(net.ce[1], "to-ce2")
+    gvpn.number(net.ce[2], "to-ce1")
+    ping(net.ce[1], net.ce[2])
+    ask(edge, "circuits", "ports", "rsvp")
+    ask(net.d["p1"], "rsvp")
+    tell(customer, "circuit", "del", "acme", "to-ce2")
+    gvpn.wait_idle(edge)
+    ask(edge, "ports")
+    return core.drain()
+
+
 def main(name: str, pcap: str) -> None:
     with Lab() as lab:
-        run = run_model if name in models.MODELS else run_file
+        run = (run_gvpn if name in gvpn.EXAMPLES else
+               run_model if name in models.MODELS else run_file)
         write_pcap(pcap, run(lab, name))
     print(f"\nWhat passed on the core is in {pcap}.")
 

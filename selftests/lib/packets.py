@@ -178,7 +178,7 @@ def tshark(path, *fields, where="", options=()):
             for line in output.splitlines()]
 
 
-def dissect(lab, packets, *fields, options=()):
+def dissect(lab, packets, *fields, options=(), strict=True):
     """All values of each field, after checking that nothing is malformed."""
     names = list(dict.fromkeys(
         ["_ws.malformed", "_ws.expert.severity", LDP_STATUS, *fields]))
@@ -187,8 +187,9 @@ def dissect(lab, packets, *fields, options=()):
     for (malformed, experts, codes, *_), packet in zip(rows, packets,
                                                        strict=True):
         # tshark 4.0 wants 8 bytes of a typed wildcard, which has 5 (RFC 5918).
-        assert not malformed and experts.count(EXPERT_ERROR) <= codes.count(
-            END_OF_LIB), f"malformed: {packet.hex()}"
+        assert not (malformed and strict) and experts.count(
+            EXPERT_ERROR) <= codes.count(END_OF_LIB), \
+            f"malformed: {packet.hex()}"
     return {field: {value for row in rows for value in row[names.index(field)]}
             for field in fields}
 
