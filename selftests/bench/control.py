@@ -16,7 +16,8 @@ from lib.lab import Lab, Router
 from lib.packets import IPV4, Tap, kind_of
 
 from . import report
-from .process import cpu, peak_megabytes, pw_labels, until, until_idle
+from .process import (PATIENCE, cpu, peak_megabytes, pw_labels, until,
+                      until_idle)
 
 MESSAGES = {0x0001: "Notification", 0x0400: "Mapping", 0x0401: "Request",
             0x0402: "Withdraw", 0x0403: "Release"}
@@ -34,14 +35,41 @@ def two_routers(lab: Lab) -> list[Router]:
     return routers
 
 
-def signal_wires(lab: Lab, count: int) -> tuple[list[Daemon], float, float]:
+class Metered(Daemon):
+    """Its CPU time is its own, from its first instruction to its last label.
+
+    A new process is a copy of this script until it runs something else, and
+    a question about all services makes the daemon fork. Neither is counted.
+    """
+
+    def __init__(self, near: Router, text: str) -> None:
+        self.before = near.lab.file(f"{near.name}.before")
+        super().__init__(near, text, "--no-kernel", wrapper=[
+            "sh", "-c", 'cat /proc/$$/schedstat > "$0"; exec "$@"',
+            self.before])
+
+    def _answers(self) -> bool:
+        try:
+            return bool(self.pw("s1"))
+        except (OSError, ValueError):
+            return False
+
+    def cpu(self) -> float:
+        with open(self.before) as file:
+            return cpu(self.process.pid) - int(file.read().split()[0]) / 1e9
+
+
+def signal_wires(lab: Lab, count: int) -> tuple[list[Metered], float, float]:
     """Returns the daemons, and the CPU and the memory of the costlier."""
     a, b = two_routers(lab)
-    both = [Daemon(near, wires(near, far, count), "--no-kernel")
+    both = [Metered(near, wires(near, far, count))
             for near, far in ((a, b), (b, a))]
+    until(lambda: all(daemon.pw(f"s{count}")["remote_label"]
+                      for daemon in both))
     until_idle(*both)
-    until(lambda: all(pw_labels(daemon) == count for daemon in both))
-    return (both, max(cpu(daemon.process.pid) for daemon in both),
+    seconds = max(daemon.cpu() for daemon in both)
+    assert all(pw_labels(daemon) == count for daemon in both)
+    return (both, seconds,
             max(peak_megabytes(daemon.process.pid) for daemon in both))
 
 
@@ -68,13 +96,18 @@ def processes_in(router: Router) -> list[int]:
     return found
 
 
-def cost_of_frr(count: int) -> float:
+def cost_of_frr(count: int, by_vtysh: bool) -> float:
+    """The time of vtysh itself is not counted."""
     with Lab() as lab:
         a, b = two_routers(lab)
-        both = [Frr(near, ldpd=ldpd(near) + "".join(
+        texts = {near: ldpd(near) + "".join(
             f"l2vpn s{n} type vpls\nmember pseudowire p{n}\n"
             f"neighbor lsr-id {far.id}\npw-id {n}\nexit\nexit\n"
-            for n in range(1, count + 1))) for near, far in ((a, b), (b, a))]
+            for n in range(1, count + 1)) for near, far in ((a, b), (b, a))}
+        both = [Frr(near, ldpd="" if by_vtysh else text)
+                for near, text in texts.items()]
+        loaders = [frr.boot(texts[frr.router]) for frr in both if by_vtysh]
+        assert not any(loader.wait(PATIENCE) for loader in loaders)
         until(lambda: all(count == sum(
             isinstance(binding["remoteLabel"], int)
             for binding in frr.show("l2vpn atom binding").values())
@@ -82,15 +115,19 @@ def cost_of_frr(count: int) -> float:
         seconds, megabytes = (max(sum(map(measure, processes_in(router)))
                                   for router in (a, b))
                               for measure in (cpu, peak_megabytes))
-    report.row(f"{count:,} PWs, FRR", f"{seconds:.3f}", f"{megabytes:.0f}")
+    report.row(f"{count:,} PWs, FRR " + (
+        "as its service starts it" if by_vtysh else "with its own ldpd.conf"),
+        f"{seconds:.3f}", f"{megabytes:.0f}")
     return seconds
 
 
 def pseudowires() -> None:
     report.heading("Two daemons: the costlier one", "CPU seconds", "MB")
-    frr = cost_of_frr(1000)
+    by_vtysh, by_file = cost_of_frr(1000, True), cost_of_frr(1000, False)
     few, many, most = map(cost_of_wires, (1000, 10_000, 100_000))
-    report.verdict("CPU at 1,000 / FRR's", few[0] / frr, 0.01)
+    report.verdict("CPU at 1,000 / FRR's as a service", few[0] / by_vtysh, 0.01)
+    report.verdict("CPU at 1,000 / FRR's with ldpd.conf", few[0] / by_file,
+                   0.01)
     report.verdict("CPU at 100,000 / at 10,000", most[0] / many[0], 12)
     report.verdict("Memory at 100,000", most[1], 200, " MB")
 

@@ -10,6 +10,8 @@ import subprocess
 from .lab import TIMEOUT, Skip, wait
 
 ROOT = os.environ.get("FRR_ROOT") or "/"
+ENVIRONMENT = {**os.environ, "LD_LIBRARY_PATH": ":".join(
+    glob.glob(os.path.join(ROOT, "usr/lib/*/frr")))}
 
 # Each router gets a /run of its own, and the group that FRR insists on.
 ISOLATE = 'mount --bind "$0/group" /etc/group && mount --rbind "$0" /run' \
@@ -40,11 +42,20 @@ class Frr:
                 "unshare", "-m", "sh", "-c", ISOLATE, self.directory,
                 os.path.join(ROOT, "usr/lib/frr", name), "-u", "root", "-g",
                 "root", "-P", "0", "-f", f"/run/{name}.conf", "--log", "stdout",
-                stdout=log, stderr=subprocess.STDOUT, env={
-                    **os.environ, "LD_LIBRARY_PATH": ":".join(
-                        glob.glob(os.path.join(ROOT, "usr/lib/*/frr")))})
+                stdout=log, stderr=subprocess.STDOUT, env=ENVIRONMENT)
         sockets = [f"{name}.vty", *["ldpd.sock"] * (name == "ldpd")]
         wait(lambda: {*sockets} <= {*os.listdir(f"{self.directory}/frr")}, name)
+
+    def boot(self, text):
+        """Starts to load a frr.conf through vtysh, as FRR's service does."""
+        # An FRR that is only unpacked has no rule in PAM.
+        self._write("vtysh.conf", "username root nopassword\n")
+        self._write("frr.conf", text)
+        return self.router.start(
+            os.path.join(ROOT, "usr/bin/vtysh"), "-b", "--config_dir",
+            self.directory, "--vty_socket", f"{self.directory}/frr",
+            stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL,
+            env=ENVIRONMENT)
 
     def run(self, name, *commands):
         """The output of the last command, which is given as vtysh does."""
