@@ -84,6 +84,24 @@ static void test_values_and_defaults(void **state)
 	config_free(config);
 }
 
+static void test_services_keep_their_settings_apart(void **state)
+{
+	struct config *config = parse_config(
+		ID "services:\n"
+		   "- {name: a, type: vpls, pw-id: 1}\n"
+		   "- {name: b, type: vpls, pw-id: 2, mac-limit: 7}\n"
+		   "- {name: c, type: vpls, pw-id: 3, ageing-time: 9}\n"
+		   "- {name: d, type: vpls, pw-id: 4}\n");
+	const struct service_config *s = config->services.items;
+
+	for (size_t i = 0; i < 4; i++) {
+		assert_int_equal(s[i].lan->mac_limit, i == 1 ? 7 : 8192);
+		assert_int_equal(s[i].lan->ageing_time, i == 2 ? 9 : 300);
+	}
+	assert_ptr_equal(s[0].lan, s[3].lan);
+	config_free(config);
+}
+
 static void test_other_spellings(void **state)
 {
 	static const char *const same[] = {
@@ -464,6 +482,7 @@ int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(test_values_and_defaults),
+		cmocka_unit_test(test_services_keep_their_settings_apart),
 		cmocka_unit_test(test_other_spellings),
 		cmocka_unit_test(test_utf16),
 		cmocka_unit_test(test_errors_say_where_and_why),

@@ -91,7 +91,7 @@ static void test_ports_may_share_a_control_channel(void **state)
 		"ports: [{port: eth2, channel: port, control-interface: eth1, " OTHER_IDS
 		"}, {port: eth1, " IDS "}]"));
 
-	assert_int_equal(config->services.items->all_imports.count, 1);
+	assert_int_equal(config->services.items->gvpn->all_imports.count, 1);
 	config_free(config);
 }
 

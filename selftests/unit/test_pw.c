@@ -144,9 +144,8 @@ static void test_description_and_unknown_parameters(void **state)
 		"0000000a 0c040302 fe02 010405dc 0309 61 1b5b324a ff 62")
 		    LABEL("0020") PW_STATUS("00"));
 	assert_state(node, "acme", "up");
-	assert_string_equal(
-		sim_pw(node, "acme")->signal.agreed.remote_description,
-		"a?[2J?b");
+	assert_string_equal(pw_remote_description(sim_pw(node, "acme")),
+			    "a?[2J?b");
 }
 
 static void test_requested_vlan(void **state)

@@ -3,6 +3,9 @@
 
 #include "config/check.h"
 
+#include <stdarg.h>
+#include <stdio.h>
+
 struct claim {
 	struct hash_node hash;
 	const struct node *node;
@@ -26,21 +29,34 @@ static const struct node *claimed(struct checker *c)
 	return claim ? claim->node : NULL;
 }
 
-void claim(struct checker *c, const struct node *node, const char *what)
+const struct node *claim_shared(struct checker *c, const struct node *node)
 {
 	const struct node *first = claimed(c);
 	struct claim *claim;
 
-	if (first && what)
-		tree_error(c->tree, node, "%s is used twice, first on line %u",
-			   what, first->line);
 	if (first)
-		return;
+		return first;
 	claim = obstack_alloc(&c->tree->memory, sizeof(*claim));
 	claim->node = node;
 	hash_add(&c->claims, &claim->hash,
 		 obstack_copy(&c->tree->memory, c->key.data, c->key.len),
 		 c->key.len);
+	return NULL;
+}
+
+void claim(struct checker *c, const struct node *node, const char *fmt, ...)
+{
+	const struct node *first = claim_shared(c, node);
+	struct text what;
+	va_list args;
+
+	if (!first)
+		return;
+	va_start(args, fmt);
+	vsnprintf(what.s, sizeof(what.s), fmt, args);
+	va_end(args);
+	tree_error(c->tree, node, "%s is used twice, first on line %u", what.s,
+		   first->line);
 }
 
 bool is_claimed(struct checker *c)
@@ -51,7 +67,7 @@ bool is_claimed(struct checker *c)
 void claim_device(struct checker *c, const struct node *node, const char *name)
 {
 	claim_key(c, CLAIM_DEVICE, name, strlen(name));
-	claim(c, node, textf("'%s'", name).s);
+	claim(c, node, "'%s'", name);
 }
 
 void refuse(struct checker *c, bool wrong, const struct node *mapping,
@@ -75,7 +91,7 @@ void claim_forwarder(struct checker *c, const struct service_config *s,
 
 	pw_ai_key(&name.agi, bytes);
 	pw_ai_key(saii, bytes);
-	claim(c, node_value(s->node, key), what);
+	claim(c, node_value(s->node, key), "%s", what);
 }
 
 static void check_core(struct checker *c, const struct core_config *core)
@@ -105,7 +121,7 @@ void claim_port(struct checker *c, const struct node *node,
 			port->s, other->line);
 	claim_key(c, tagged ? CLAIM_VLAN_PORT : CLAIM_WHOLE_PORT, port,
 		  sizeof(*port));
-	claim(c, node, NULL);
+	claim_shared(c, node);
 }
 
 static void check_attachment(struct checker *c,
@@ -161,7 +177,7 @@ static void check_peer(struct checker *c, const struct service_config *s,
 		claim_key(c, CLAIM_LABEL, &peer->local_label,
 			  sizeof(peer->local_label));
 		claim(c, node_value(peer->node, "local-label"),
-		      textf("local label %u", peer->local_label).s);
+		      "local label %u", peer->local_label);
 	} else {
 		tree_error(
 			c->tree, peer->node,
@@ -186,7 +202,7 @@ static void claim_pw_id(struct checker *c, const struct service_config *s,
 	buf_put(claim_key(c, CLAIM_PW_ID, &id, sizeof(id)), &peer->address,
 		sizeof(peer->address));
 	claim(c, node_value(peer->pw_id ? peer->node : s->node, "pw-id"),
-	      textf("pw-id %u with this peer", id).s);
+	      "pw-id %u with this peer", id);
 }
 
 /* A LAN needs no name of its own if each of its peers has one. */
@@ -391,7 +407,7 @@ static void gather_callers(struct checker *c, enum signaling signaling,
 			if (!config_waits(service) || !service->enabled ||
 			    service->signaling != signaling || claimed(c))
 				continue;
-			claim(c, service->node, NULL);
+			claim_shared(c, service->node);
 			obstack_grow(&config->memory, prefix, sizeof(*prefix));
 			callers->count++;
 		}

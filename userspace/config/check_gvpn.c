@@ -27,16 +27,16 @@ static void check_identifiers(struct checker *c, const struct service_config *s,
 			      const struct port_config *p)
 {
 	const struct port_id *far = config_far_id(s, p);
-	const char *own_key = s->is_ce ? "cpi" : "vpn-ppi";
-	const char *far_key = s->is_ce ? "vpn-ppi" : "cpi";
+	const char *own_key = s->gvpn->is_ce ? "cpi" : "vpn-ppi";
+	const char *far_key = s->gvpn->is_ce ? "vpn-ppi" : "cpi";
 
 	refuse(c, !port_id_is_set(config_near_id(s, p)), p->node, own_key,
 	       textf("a port needs '%s'", own_key).s);
 	refuse(c,
-	       !port_id_is_set(far) &&
-		       (s->is_ce || !p->peer_as || !p->control_peer.family),
+	       !port_id_is_set(far) && (s->gvpn->is_ce || !p->peer_as ||
+					!p->control_peer.family),
 	       p->node, far_key,
-	       s->is_ce ?
+	       s->gvpn->is_ce ?
 		       "a port needs 'vpn-ppi'" :
 		       "a port needs 'cpi', or 'peer-as' and 'control-peer' to learn it");
 	if (port_id_is_set(&p->cpi) && port_id_is_set(&p->vpn_ppi)) {
@@ -48,13 +48,13 @@ static void check_identifiers(struct checker *c, const struct service_config *s,
 	}
 	if (port_id_is_set(&p->cpi)) {
 		claim_in(c, s, CLAIM_PORT_ID, &p->cpi, sizeof(p->cpi));
-		claim(c, node_value(p->node, "cpi"),
-		      textf("the CPI %s", port_id_text(&p->cpi).s).s);
+		claim(c, node_value(p->node, "cpi"), "the CPI %s",
+		      port_id_text(&p->cpi).s);
 	}
 	if (port_id_is_set(&p->ppi)) {
 		claim_key(c, CLAIM_PPI, &p->ppi, sizeof(p->ppi));
-		claim(c, node_value(p->node, "ppi"),
-		      textf("the PPI %s", port_id_text(&p->ppi).s).s);
+		claim(c, node_value(p->node, "ppi"), "the PPI %s",
+		      port_id_text(&p->ppi).s);
 		refuse(c, p->ppi.index > INT32_MAX, p->node, "ppi",
 		       "indexes from 2147483648 are kept for GVSIs");
 	}
@@ -87,10 +87,10 @@ static void check_control(struct checker *c, const struct service_config *s,
 
 	claim_in(c, s, CLAIM_CONTROL, name, sizeof(*name));
 	if (apart && !is_claimed(c)) {
-		claim(c, p->node, NULL);
-		for (size_t i = 0; i < s->ports.count; i++)
-			if (same_bytes(&s->ports.items[i].port, name) &&
-			    s->ports.items[i].channel != SWITCH_PORT)
+		claim_shared(c, p->node);
+		for (size_t i = 0; i < s->gvpn->ports.count; i++)
+			if (same_bytes(&s->gvpn->ports.items[i].port, name) &&
+			    s->gvpn->ports.items[i].channel != SWITCH_PORT)
 				return;
 		claim_device(c, node_value(p->node, "control-interface"),
 			     name->s);
@@ -106,7 +106,7 @@ static void check_port(struct checker *c, const struct service_config *s,
 	       p->node, "vlans", "'vlans' is for 'channel: vlan'");
 	check_identifiers(c, s, p);
 	check_control(c, s, p);
-	if (s->is_ce)
+	if (s->gvpn->is_ce)
 		REFUSE_KEYS(c, p->node, "does not go with 'role: ce'", "ppi",
 			    "route-targets", "import-targets",
 			    "export-targets");
@@ -130,22 +130,23 @@ static void check_customer(struct checker *c, const struct service_config *s)
 	REFUSE_KEYS(c, s->node, "does not go with 'role: ce'", "vpn-id",
 		    "route-targets", "import-targets", "export-targets",
 		    "bandwidth-threshold", "ospf", "trunks", "trunk-bandwidth");
-	array_for_each(call, &s->circuits)
+	array_for_each(call, &s->gvpn->circuits)
 		check_circuit(c, s, call);
 }
 
 static void check_cross_connect(struct checker *c,
 				const struct service_config *s)
 {
-	refuse(c, !s->ospf.router_id.family, s->node, "ospf",
+	refuse(c, !s->gvpn->ospf.router_id.family, s->node, "ospf",
 	       "a gvpxc needs 'ospf.router-id', the same at each edge");
-	refuse(c, s->ospf.dead_interval <= s->ospf.hello_interval, s->ospf.node,
-	       "dead-interval", "'dead-interval' must exceed 'hello-interval'");
-	refuse(c, s->ports.count > GVPXC_PORTS_MAX, s->node, "ports",
+	refuse(c, s->gvpn->ospf.dead_interval <= s->gvpn->ospf.hello_interval,
+	       s->gvpn->ospf.node, "dead-interval",
+	       "'dead-interval' must exceed 'hello-interval'");
+	refuse(c, s->gvpn->ports.count > GVPXC_PORTS_MAX, s->node, "ports",
 	       "a gvpxc can have 256 ports at one edge");
 	check_targets(c, s->node, config_targets(s, false),
 		      config_targets(s, true));
-	array_for_each(trunk, &s->trunks) {
+	array_for_each(trunk, &s->gvpn->trunks) {
 		refuse(c, config_is_own(c->config, &trunk->to), trunk->node,
 		       "to", "that is this router itself");
 		refuse(c, trunk->route.count > CONFIG_ROUTE_MAX, trunk->node,
@@ -157,33 +158,35 @@ static void check_cross_connect(struct checker *c,
 static void gather_imports(struct checker *c, struct service_config *s)
 {
 	struct obstack *memory = &c->config->memory;
+	struct gvpn_config *own = obstack_copy(memory, s->gvpn, sizeof(*own));
 
-	for (size_t i = 0; i <= s->ports.count; i++) {
+	s->gvpn = own;
+	for (size_t i = 0; i <= own->ports.count; i++) {
 		struct tag_list targets = config_port_targets(
-			s, i < s->ports.count ? &s->ports.items[i] : NULL,
+			s, i < own->ports.count ? &own->ports.items[i] : NULL,
 			false);
 
 		array_for_each(target, &targets) {
 			claim_in(c, s, CLAIM_TARGET, target, sizeof(*target));
 			if (is_claimed(c))
 				continue;
-			claim(c, s->node, NULL);
+			claim_shared(c, s->node);
 			obstack_grow(memory, target, sizeof(*target));
-			s->all_imports.count++;
+			own->all_imports.count++;
 		}
 	}
-	s->all_imports.items = obstack_finish(memory);
+	own->all_imports.items = obstack_finish(memory);
 }
 
 void check_gvpn(struct checker *c, struct service_config *s)
 {
 	c->config->rsvp.used = true;
 	check_vpn_id(s);
-	refuse(c, !s->ports.count && s->is_ce, s->node, "ports",
+	refuse(c, !s->gvpn->ports.count && s->gvpn->is_ce, s->node, "ports",
 	       "the service needs 'ports'");
-	array_for_each(port, &s->ports)
+	array_for_each(port, &s->gvpn->ports)
 		check_port(c, s, port);
-	if (s->is_ce) {
+	if (s->gvpn->is_ce) {
 		check_customer(c, s);
 		return;
 	}

@@ -15,7 +15,7 @@ static void check_mac(struct checker *c, const struct service_config *s,
 	const struct node *list = node_value(entry->node, "addresses");
 
 	claim_within(c, s, CLAIM_MAC, &entry->mac, sizeof(entry->mac));
-	claim(c, entry->node, mac_text(&entry->mac).s);
+	claim(c, entry->node, "%s", mac_text(&entry->mac).s);
 	refuse(c, entry->addresses.count > CE_ADDRESSES_MAX, entry->node,
 	       "addresses", "a customer edge can have 32 addresses");
 
@@ -23,7 +23,7 @@ static void check_mac(struct checker *c, const struct service_config *s,
 		const struct addr *addr = &entry->addresses.items[i];
 
 		claim_within(c, s, CLAIM_ADDRESS, addr, sizeof(*addr));
-		claim(c, node_list_item(list, i), addr_text(addr).s);
+		claim(c, node_list_item(list, i), "%s", addr_text(addr).s);
 		if (!config_serves(s, addr->family))
 			tree_error(
 				c->tree, node_list_item(list, i),
@@ -39,7 +39,7 @@ static void check_lan_peer(struct checker *c, const struct service_config *s,
 	const char *key = peer->saii.len ? "saii" : "taii";
 
 	claim_within(c, s, CLAIM_PEER, &peer->address, sizeof(peer->address));
-	claim(c, peer->node, textf("peer %s", addr_text(&peer->address).s).s);
+	claim(c, peer->node, "peer %s", addr_text(&peer->address).s);
 	refuse(c, named && peer->pw_id, peer->node, key,
 	       "'pw-id' does not go with 'saii' or 'taii'");
 	refuse(c, named && peer->identifiers, peer->node, key,
@@ -57,8 +57,8 @@ static void check_lan_peer(struct checker *c, const struct service_config *s,
 /* RFC 6074, section 3.5 */
 static void check_u_pe(struct checker *c, const struct service_config *s)
 {
-	check_reachable(c, node_value(s->node, "n-pe"), &s->n_pe);
-	refuse(c, config_is_own(c->config, &s->n_pe), s->node, "n-pe",
+	check_reachable(c, node_value(s->node, "n-pe"), &s->lan->n_pe);
+	refuse(c, config_is_own(c->config, &s->lan->n_pe), s->node, "n-pe",
 	       "the N-PE is this router itself");
 	refuse(c,
 	       !s->vpn_id.len || !signaling_has_names(s->signaling) ||
@@ -77,10 +77,10 @@ void check_lan(struct checker *c, const struct service_config *s)
 	       "the pseudowires of a vpls carry Ethernet");
 	refuse(c, ipls && s->signaling != SIGNALING_LDP, s->node, "signaling",
 	       "an ipls signals its customer edges, so it needs LDP");
-	refuse(c, s->proxy_arp && !config_serves(s, AF_INET), s->node,
+	refuse(c, s->lan->proxy_arp && !config_serves(s, AF_INET), s->node,
 	       "proxy-arp", "'proxy-arp' needs IPv4");
 
-	if (s->n_pe.family)
+	if (s->lan->n_pe.family)
 		check_u_pe(c, s);
 	array_for_each(peer, &s->peers)
 		check_lan_peer(c, s, peer);

@@ -29,8 +29,8 @@ void check_pool(struct checker *c, const struct service_config *s)
 		buf_put(claim_key(c, CLAIM_PEER, &a->remote_pool,
 				  sizeof(a->remote_pool)),
 			&s->name, sizeof(s->name));
-		claim(c, node_value(a->node, "remote-pool"),
-		      textf("remote pool %u", a->remote_pool).s);
+		claim(c, node_value(a->node, "remote-pool"), "remote pool %u",
+		      a->remote_pool);
 	}
 }
 
@@ -91,10 +91,8 @@ static void claim_route(struct checker *c, const struct service_config *s,
 
 	buf_u32(key, id);
 	buf_u8(key, s->signaling == SIGNALING_BGP);
-	claim(c, at,
-	      textf("the route %s:%s", tag_text(&rd, TAG_DISTINGUISHER).s,
-		    pw_number_text(id).s)
-		      .s);
+	claim(c, at, "the route %s:%s", tag_text(&rd, TAG_DISTINGUISHER).s,
+	      pw_number_text(id).s);
 }
 
 static void check_wire_names(struct checker *c, const struct service_config *s)
@@ -123,11 +121,12 @@ static void check_routes(struct checker *c, const struct service_config *s)
 			   config_targets(s, true).count),
 	       s->node, "vpn-id",
 	       "a VPN-ID of RFC 2685 is no route target; set 'route-targets'");
-	refuse(c, global && tag_is_set(&s->distinguisher), s->node,
+	refuse(c, global && tag_is_set(&s->routes->distinguisher), s->node,
 	       "route-distinguisher",
 	       "a VPN-ID of RFC 2685 is its own route distinguisher");
 	refuse(c, config_targets(s, true).count > TARGETS_MAX, s->node,
-	       s->export_targets.count ? "export-targets" : "route-targets",
+	       s->routes->export_targets.count ? "export-targets" :
+						 "route-targets",
 	       "a service can export 256 route targets");
 
 	if (s->type == SERVICE_VPWS)
@@ -152,9 +151,9 @@ static void check_bgp_signaling(struct checker *c,
 	       s->node, "signaling", "only a vpls can be signalled by BGP");
 	if (s->type != SERVICE_VPLS)
 		return;
-	refuse(c, bgp && !s->ve_id, s->node, "signaling",
+	refuse(c, bgp && !s->lan->ve_id, s->node, "signaling",
 	       "'signaling: bgp' needs 've-id'");
-	refuse(c, !bgp && s->ve_id, s->node, "ve-id",
+	refuse(c, !bgp && s->lan->ve_id, s->node, "ve-id",
 	       "'ve-id' is for 'signaling: bgp'");
 	refuse(c, bgp && s->peers.count, s->node, "peers",
 	       "with 'signaling: bgp' all peers are found by BGP");

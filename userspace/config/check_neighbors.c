@@ -68,7 +68,7 @@ static void check_neighbor(struct checker *c, enum claim_kind kind,
 			   const struct neighbor_list *running)
 {
 	claim_key(c, kind, &n->address, sizeof(n->address));
-	claim(c, n->node, textf("neighbor %s", prefix_text(&n->address).s).s);
+	claim(c, n->node, "neighbor %s", prefix_text(&n->address).s);
 
 	if (n->password && n->password_file)
 		refuse(c, true, n->node, "password-file",

@@ -301,6 +301,35 @@ enum {
 	PW_TAG_AUTO
 };
 
+/* A service's routes in BGP. */
+struct routes_config {
+	struct tag distinguisher;
+	struct tag_list route_targets, import_targets, export_targets;
+};
+
+struct lan_config {
+	uint32_t flood_rate, mac_limit, ageing_time;
+	uint32_t ip_versions; /* an address family, or 0 for both */
+	uint32_t ce_limit, discovery_rate, probe_interval, probe_misses;
+	struct mac source_mac;
+	bool verify_source, proxy_arp;
+	uint32_t ve_id;
+	struct addr n_pe;
+};
+
+struct gvpn_config {
+	uint32_t is_ce, threshold;
+	bool accept, single_circuit;
+	ARRAY_OF(struct port_config) ports;
+	ARRAY_OF(struct call_config) circuits;
+	ARRAY_OF(struct trunk_config) trunks;
+	uint64_t trunk_bandwidth;
+	struct ospf_config ospf;
+
+	/* What follows from the ports. */
+	struct tag_list all_imports;
+};
+
 #define REVERT_NEVER UINT32_MAX
 
 struct service_config {
@@ -327,35 +356,22 @@ struct service_config {
 	bool ignore_mtu_mismatch;
 	bool status_tlv, label_withdraw;
 	bool unlabeled, fragment;
-	bool accept, single_circuit;
 
 	bool vccv, bfd;
 	uint32_t bfd_interval, bfd_multiplier;
 	uint32_t revert_delay; /* or REVERT_NEVER */
 
-	uint32_t flood_rate, mac_limit, ageing_time;
-	uint32_t ip_versions; /* an address family, or 0 for both */
-	uint32_t ce_limit, discovery_rate, probe_interval, probe_misses;
-	struct mac source_mac;
-	bool verify_source, proxy_arp;
-
 	uint32_t discovery; /* whether by BGP */
-	struct tag distinguisher;
-	struct tag_list route_targets, import_targets, export_targets;
-	uint32_t ve_id, pool_id;
-	struct addr n_pe;
+	uint32_t pool_id;
 	ARRAY_OF(struct addr) u_pes;
 
-	uint32_t is_ce, threshold;
-	ARRAY_OF(struct port_config) ports;
-	ARRAY_OF(struct call_config) circuits;
-	ARRAY_OF(struct trunk_config) trunks;
-	uint64_t trunk_bandwidth;
-	struct ospf_config ospf;
+	/* Never NULL. Services that set nothing there share the defaults. */
+	const struct routes_config *routes;
+	const struct lan_config *lan;
+	const struct gvpn_config *gvpn;
 
-	/* What follows from vpn_id, and from the ports. */
+	/* What follows from vpn_id. */
 	struct tag vpn, default_target;
-	struct tag_list all_imports;
 };
 
 static inline bool config_is_gvpn(const struct service_config *service)
@@ -374,7 +390,7 @@ struct config {
 	struct restart_config restart;
 	struct metrics_config metrics;
 	ARRAY_OF(struct service_config) services;
-	struct obstack memory;
+	struct obstack memory; /* no part of the record, so keep it last */
 };
 
 /* Where a configuration comes from, and what is wrong with it. */

@@ -116,7 +116,7 @@ enum l2vpn_transport config_transport(const struct service_config *service,
 bool config_discovers(const struct service_config *service)
 {
 	if (config_is_gvpn(service))
-		return !service->is_ce;
+		return !service->gvpn->is_ce;
 	return service->discovery || service->type == SERVICE_POOL ||
 	       service->signaling == SIGNALING_BGP || service->u_pes.count;
 }
@@ -134,7 +134,7 @@ uint32_t config_member_id(const struct config *config,
 
 	if (pw_aii_number(&service->saii, &id))
 		return id;
-	return service->pool_id ?: service->ve_id ?: config_own_id(config);
+	return service->pool_id ?: service->lan->ve_id ?: config_own_id(config);
 }
 
 bool config_has_u_pe(const struct service_config *service, uint32_t id)
@@ -147,21 +147,21 @@ bool config_has_u_pe(const struct service_config *service, uint32_t id)
 
 struct tag config_distinguisher(const struct service_config *service)
 {
-	return tag_is_set(&service->distinguisher) ?
-		       service->distinguisher :
+	return tag_is_set(&service->routes->distinguisher) ?
+		       service->routes->distinguisher :
 		       tag_from_vpn_id(&service->vpn, TAG_DISTINGUISHER);
 }
 
 struct tag_list config_targets(const struct service_config *service,
 			       bool export)
 {
-	const struct tag_list *own = export ? &service->export_targets :
-					      &service->import_targets;
+	const struct tag_list *own = export ? &service->routes->export_targets :
+					      &service->routes->import_targets;
 
 	if (own->count)
 		return *own;
-	if (service->route_targets.count)
-		return service->route_targets;
+	if (service->routes->route_targets.count)
+		return service->routes->route_targets;
 	return (struct tag_list){ (struct tag *)&service->default_target,
 				  tag_is_set(&service->default_target) };
 }
@@ -237,7 +237,8 @@ bool config_waits(const struct service_config *service)
 
 bool config_serves(const struct service_config *service, int family)
 {
-	return !service->ip_versions || (int)service->ip_versions == family;
+	return !service->lan->ip_versions ||
+	       (int)service->lan->ip_versions == family;
 }
 
 uint32_t config_signaled_mtu(const struct service_config *service)

@@ -6,13 +6,13 @@
 const struct port_id *config_near_id(const struct service_config *service,
 				     const struct port_config *port)
 {
-	return service->is_ce ? &port->cpi : &port->vpn_ppi;
+	return service->gvpn->is_ce ? &port->cpi : &port->vpn_ppi;
 }
 
 const struct port_id *config_far_id(const struct service_config *service,
 				    const struct port_config *port)
 {
-	return service->is_ce ? &port->vpn_ppi : &port->cpi;
+	return service->gvpn->is_ce ? &port->vpn_ppi : &port->cpi;
 }
 
 const struct ifname *config_control_interface(const struct port_config *port)
@@ -54,7 +54,7 @@ struct tag_list config_port_targets(const struct service_config *service,
 const struct port_config *config_call_port(const struct service_config *service,
 					   const struct call_config *call)
 {
-	array_for_each(port, &service->ports)
+	array_for_each(port, &service->gvpn->ports)
 		if (!call->port.s[0] || same_bytes(&port->port, &call->port))
 			return port;
 	return NULL;
@@ -73,7 +73,7 @@ const char *config_call_problem(const struct service_config *service,
 		return "a route can have 16 hops";
 	if (!call->passive && call->bandwidth > port->bandwidth)
 		return "the circuit has more bandwidth than its port";
-	array_for_each(own, &service->ports)
+	array_for_each(own, &service->gvpn->ports)
 		if (same_bytes(&own->cpi, &call->to))
 			return "the circuit leads to this customer edge itself";
 	return NULL;
@@ -89,8 +89,8 @@ struct text config_call_set(struct call_config *call, const char *name,
 	while (strcmp(key->name, name) != 0)
 		key++;
 	text = text ?: key->fallback;
-	value = key->list ? &call->route.items[call->route.count++] :
-			    (void *)((char *)call + key->offset);
+	value = key->list ? (void *)&call->route.items[call->route.count++] :
+			    key_field(key, call);
 	if (!text || key->type->parse(NULL, key, text, value, &want))
 		return (struct text){ "" };
 	return textf("'%s' must be %s, not '%.40s'", name, want.s, text);

@@ -9,6 +9,13 @@
 /* No record has more keys. */
 #define KEYS_MAX 80
 
+/* A record in which nothing is given. */
+struct defaults {
+	struct defaults *next;
+	const struct record_type *type;
+	void *record;
+};
+
 static void parse_record(struct parser *p, const struct record_type *type,
 			 const struct node *node, void *record);
 
@@ -24,7 +31,7 @@ static const struct key *find_key(struct parser *p,
 		return NULL;
 	}
 	for (key = type->keys; key->name; key++)
-		if (!strcasecmp(key->name, name->text))
+		if (node_is_key(name, key->name))
 			return key;
 
 	for (key = type->keys; key->name; key++)
@@ -133,9 +140,70 @@ static void parse_list(struct parser *p, const struct key *key,
 	memcpy(field, &array, sizeof(array));
 }
 
+static void *zeros(struct obstack *memory, size_t size)
+{
+	return memset(obstack_alloc(memory, size), 0, size);
+}
+
+static void set_default(struct parser *p, const struct key *key,
+			const struct node *node, void *record)
+{
+	struct node absent = { .line = node->line, .column = node->column };
+
+	if (key->part && !*key_part(key, record))
+		*key_part(key, record) =
+			zeros(&p->config->memory, key->part_size);
+	if (key->fallback) {
+		absent.kind = NODE_SCALAR;
+		absent.text = key->fallback;
+		parse_item(p, key, &absent, key_field(key, record));
+	} else if (key->record && !key->list) {
+		parse_record(p, key->record,
+			     obstack_copy(&p->tree.memory, &absent,
+					  sizeof(absent)),
+			     key_field(key, record));
+	}
+}
+
+/* They are worked out once. @node is blamed for the records within. */
+static const void *defaults_of(struct parser *p, const struct record_type *type,
+			       const struct node *node)
+{
+	struct defaults *defaults;
+
+	for (defaults = p->defaults; defaults; defaults = defaults->next)
+		if (defaults->type == type)
+			return defaults->record;
+
+	defaults = obstack_alloc(&p->tree.memory, sizeof(*defaults));
+	*defaults = (struct defaults){ p->defaults, type,
+				       zeros(&p->tree.memory, type->size) };
+	p->defaults = defaults;
+	for (const struct key *key = type->keys; key->name; key++)
+		set_default(p, key, node, defaults->record);
+	return defaults->record;
+}
+
+static void parse_key(struct parser *p, const struct key *key,
+		      const struct node *node, void *record,
+		      const void *defaults)
+{
+	if (key->part && *key_part(key, record) == *key_part(key, defaults))
+		*key_part(key, record) = obstack_copy(&p->config->memory,
+						      *key_part(key, defaults),
+						      key->part_size);
+	if (key->list)
+		parse_list(p, key, node, key_field(key, record));
+	else if (key->type || key->record)
+		parse_item(p, key, node,
+			   memset(key_field(key, record), 0,
+				  key_item_size(key)));
+}
+
 static void parse_record(struct parser *p, const struct record_type *type,
 			 const struct node *node, void *record)
 {
+	const void *defaults = defaults_of(p, type, node);
 	const struct node *values[KEYS_MAX] = {};
 	unsigned int errors = p->tree.errors;
 	bool well_formed;
@@ -154,32 +222,16 @@ static void parse_record(struct parser *p, const struct record_type *type,
 	well_formed = errors == p->tree.errors;
 	tree_tick(&p->tree);
 
+	memcpy(record, defaults, type->size);
 	*(const struct node **)record = node;
 	for (const struct key *key = type->keys; key->name; key++) {
 		const struct node *value = values[key - type->keys];
-		struct node absent = { .line = node->line,
-				       .column = node->column };
-		void *field = (char *)record + key->offset;
 
-		if (!key->type && !key->record)
-			continue;
-		if (value && key->list) {
-			parse_list(p, key, value, field);
-		} else if (value) {
-			parse_item(p, key, value, field);
-		} else if (key->required && well_formed) {
+		if (value)
+			parse_key(p, key, value, record, defaults);
+		else if (key->required && well_formed)
 			tree_error(&p->tree, node, "%s needs '%s'", type->what,
 				   key->name);
-		} else if (key->fallback) {
-			absent.kind = NODE_SCALAR;
-			absent.text = key->fallback;
-			parse_item(p, key, &absent, field);
-		} else if (key->record && !key->list) {
-			parse_record(p, key->record,
-				     obstack_copy(&p->tree.memory, &absent,
-						  sizeof(absent)),
-				     field);
-		}
 	}
 }
 
@@ -188,7 +240,7 @@ struct config *config_parse(struct config_source *source, const void *text,
 {
 	struct parser p = { .config = xzalloc(sizeof(*p.config)) };
 
-	memory_init(&p.config->memory);
+	memory_init(&p.config->memory, len);
 	if (tree_load(&p.tree, source, text, len))
 		parse_record(&p, &config_record, p.tree.root, p.config);
 	if (!p.tree.errors)

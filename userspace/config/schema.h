@@ -12,6 +12,7 @@ struct key;
 struct parser {
 	struct tree tree;
 	struct config *config;
+	struct defaults *defaults;
 };
 
 /* A kind of scalar. */
@@ -44,6 +45,8 @@ struct record_type {
 struct key {
 	const char *name;
 	size_t offset;
+	/* Its field may be in a part, to which the record points. */
+	size_t part, part_size;
 	const struct value_type *type;
 	const struct record_type *record;
 	bool list;
@@ -56,6 +59,11 @@ struct key {
 
 /* For the tables of keys, each of which defines RECORD. */
 #define KEY(key, field) .name = (key), .offset = offsetof(RECORD, field)
+#define PART_TYPE(pointer) typeof(*((RECORD *)NULL)->pointer)
+#define PART_KEY(key, pointer, field)                                 \
+	.name = (key), .offset = offsetof(PART_TYPE(pointer), field), \
+	.part = offsetof(RECORD, pointer),                            \
+	.part_size = sizeof(PART_TYPE(pointer))
 #define NUMBER(low, high) .type = &number_type, .min = (low), .max = (high)
 #define KEYWORD(table) .type = &number_type, .words = (table)
 #define BOOL(value) .type = &bool_type, .fallback = #value
@@ -79,14 +87,24 @@ static inline size_t key_item_size(const struct key *key)
 	return key->record ? key->record->size : key->type->size;
 }
 
+static inline char **key_part(const struct key *key, const void *record)
+{
+	return (char **)((char *)record + key->part);
+}
+
+static inline char *key_field(const struct key *key, const void *record)
+{
+	return (key->part ? *key_part(key, record) : (char *)record) +
+	       key->offset;
+}
+
 /* The values of @key in @record. One that is no list has a single item. */
 static inline struct array key_items(const struct key *key, const void *record)
 {
-	struct array array = { (char *)record + key->offset, 1 };
+	struct array array = { key_field(key, record), 1 };
 
 	if (key->list)
-		memcpy(&array, (const char *)record + key->offset,
-		       sizeof(array));
+		memcpy(&array, key_field(key, record), sizeof(array));
 	return array;
 }
 

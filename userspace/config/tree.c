@@ -29,11 +29,14 @@ static void *memory_chunk(long size)
 	return xrealloc(NULL, (size_t)size);
 }
 
-void memory_init(struct obstack *memory)
+void memory_init(struct obstack *memory, size_t text_len)
 {
-	/* Chunks this big are mapped, and so go back to the system when freed. */
-	obstack_specify_allocation(memory, 256 << 10, sizeof(void *),
-				   memory_chunk, free);
+	/* Big chunks are mapped, and so go back to the system when freed. Small ones
+	 * stay in the heap, and spare the next user its page faults.
+	 */
+	obstack_specify_allocation(memory,
+				   text_len > 1 << 20 ? 256 << 10 : 32 << 10,
+				   sizeof(void *), memory_chunk, free);
 }
 
 void tree_error(struct tree *tree, const struct node *node, const char *fmt,
@@ -321,7 +324,7 @@ bool tree_load(struct tree *tree, struct config_source *source,
 	bool ok;
 
 	*tree = (struct tree){ .source = source };
-	memory_init(&tree->memory);
+	memory_init(&tree->memory, len);
 	if (!yaml_parser_initialize(&l.parser))
 		abort();
 	yaml_parser_set_input_string(&l.parser,
@@ -366,8 +369,7 @@ const struct node *node_value(const struct node *mapping, const char *key)
 
 		if (name->merge)
 			merged = mapping->items[i + 1];
-		else if (name->kind == NODE_SCALAR &&
-			 !strcasecmp(name->text, key))
+		else if (name->kind == NODE_SCALAR && node_is_key(name, key))
 			return mapping->items[i + 1];
 	}
 	for (size_t i = 0; merged && i < node_list_count(merged); i++) {

@@ -59,12 +59,20 @@ static inline bool tree_given_up(const struct tree *tree)
 	return tree->errors > TREE_ERRORS_MAX;
 }
 
+/* Whether the scalar @name is @key, which is in lower case. Most differ at once. */
+static inline bool node_is_key(const struct node *name, const char *key)
+{
+	return (name->text[0] | ('a' - 'A')) == key[0] &&
+	       !strcasecmp(name->text, key);
+}
+
 /* The value of a key, also through merges, or else @mapping: a place to blame. */
 const struct node *node_value(const struct node *mapping, const char *key);
 /* A list may be written as its only item. */
 size_t node_list_count(const struct node *list);
 const struct node *node_list_item(const struct node *list, size_t index);
 
-void memory_init(struct obstack *memory);
+/* For what is made from a text of that length. */
+void memory_init(struct obstack *memory, size_t text_len);
 
 #endif

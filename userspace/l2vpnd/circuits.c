@@ -7,7 +7,7 @@
 static struct gvpn *customer_of(struct request *request)
 {
 	if (request->service && request->service->gvpn &&
-	    request->service->config->is_ce)
+	    request->service->config->gvpn->is_ce)
 		return request->service->gvpn;
 	buf_printf(
 		&request->error,

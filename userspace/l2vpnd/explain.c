@@ -123,7 +123,7 @@ static enum reason discovery_step(const struct service *service,
 		*found = textf("BGP has no route that the service imports");
 		return REASON_NOT_DISCOVERED;
 	}
-	if (!pw && service->config->n_pe.family) {
+	if (!pw && service->config->lan->n_pe.family) {
 		*found = textf("the N-PE has offered no pseudowire");
 		return REASON_NO_SESSION;
 	}

@@ -136,7 +136,7 @@ static void explain_port(const struct gvpn_port *port, struct rows *rows)
 	struct walk walk = { .steps = json_array() };
 
 	walk_link(&walk, port);
-	if (!service->config->is_ce)
+	if (!service->config->gvpn->is_ce)
 		walk_table(&walk, port);
 	if (port->vpn->gvsi)
 		walk_gvsi(&walk, port);
@@ -167,7 +167,7 @@ static void explain_call(const struct call *call, struct rows *rows)
 
 void explain_gvpn(const struct gvpn *vpn, struct rows *rows)
 {
-	bool enabled = gvpn_config(vpn)->enabled;
+	bool enabled = service_config_of(vpn)->enabled;
 	struct walk walk;
 
 	if (list_empty(&vpn->ports)) {

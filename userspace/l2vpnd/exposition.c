@@ -175,10 +175,9 @@ static void add_name(struct page *page, const struct pseudowire *pw)
 	struct buf name = {};
 
 	if (pw->service->bearer) {
-		buf_printf(&name, "%s/%zu", pw->service->name.s,
-			   pw->peer_index);
+		buf_printf(&name, "%s/%u", pw->service->name.s, pw->peer_index);
 	} else if (pw->key.origin == PW_CONFIGURED) {
-		buf_printf(&name, "%zu", pw->mate ? pw->peer_index + 1 : 0);
+		buf_printf(&name, "%u", pw->mate ? pw->peer_index + 1 : 0);
 	} else {
 		if (config_is_border(pw->service->config))
 			buf_printf(&name, "%s/%u/",
@@ -212,7 +211,7 @@ static void add_pw(struct page *page, const struct pseudowire *pw)
 	add_label(&page->labels, "state", reason_state(reason));
 	add_label(&page->labels, "reason", reason_name(reason) ?: "");
 	sample_by(page, METRIC_PW_INFO, "remote_description",
-		  pw->signal.agreed.remote_description, 1);
+		  pw_remote_description(pw), 1);
 }
 
 static void add_lan(struct page *page, const struct service *service)

@@ -36,8 +36,8 @@ static struct text configure_bgp(struct daemon *daemon,
 	array_for_each(neighbor, &bgp->neighbors)
 		needed |= neighbor->address.addr.family == family;
 	array_for_each(service, &config->services)
-		array_for_each(port, &service->ports)
-			needed |= service->is_ce && port->peer_as &&
+		array_for_each(port, &service->gvpn->ports)
+			needed |= service->gvpn->is_ce && port->peer_as &&
 				  config_control_peer(service, port)->family ==
 					  family;
 	if (needed && addr.family)

@@ -110,7 +110,7 @@ void view_circuits(struct service *service, struct rows *rows)
 		return;
 	list_for_each(struct call, call, &service->gvpn->calls, of_vpn)
 		rows_add(rows, view_call(call));
-	if (!service->config->is_ce)
+	if (!service->config->gvpn->is_ce)
 		list_for_each(struct gvpn_port, port, &service->gvpn->ports,
 			      of_vpn)
 			list_for_each(struct end, end, &port->ends, link)
@@ -162,7 +162,7 @@ static void note_session(void *row, const struct bgp_neighbor_info *info)
 static json_t *view_port(const struct gvpn_port *port)
 {
 	const struct port_config *config = port->config;
-	const struct service_config *service = gvpn_config(port->vpn);
+	const struct service_config *service = service_config_of(port->vpn);
 	struct gmpls_descriptor channels = port_descriptor(port);
 	json_t *row = port_row(port->vpn,
 			       port_id_is_set(&config->cpi) ? &config->cpi :
@@ -221,7 +221,7 @@ void view_ports(struct service *service, struct rows *rows)
 	list_for_each(struct gvpn_port, port, &vpn->ports, of_vpn)
 		rows_add(rows, view_port(port));
 	list_for_each(struct gvpn_port, port, &vpn->ports, of_vpn)
-		if (port->speaker && service->config->is_ce)
+		if (port->speaker && service->config->gvpn->is_ce)
 			bgp_for_each_path(speaker_bgp(port->speaker), add_offer,
 					  &(struct offers){ port, rows });
 	hash_for_each(struct pit_entry, entry, &vpn->table, hash) {

@@ -129,7 +129,7 @@ static void add_agreement(json_t *row, const struct pseudowire *pw)
 	set(row, "local_status", number_if(pw->protocol, pw->signal.status));
 	set(row, "remote_status",
 	    number_if(signaled && agreed->status_tlv, agreed->remote_status));
-	set(row, "remote_description", text_value(agreed->remote_description));
+	set(row, "remote_description", text_value(pw_remote_description(pw)));
 }
 
 static void add_checks(json_t *row, const struct pseudowire *pw)
@@ -239,7 +239,7 @@ static void add_lan(json_t *row, const struct service *service,
 		dataplane_get_lan(service->pe->dp, service->ifindex, &counters);
 	if (!ipls) {
 		set(row, "macs", number(counters.learned));
-		if (counters.learned >= service->config->mac_limit)
+		if (counters.learned >= service->config->lan->mac_limit)
 			json_array_append_new(
 				warnings,
 				json_string(
@@ -302,7 +302,7 @@ static json_t *service_row(const struct service *service)
 		json_array_append_new(
 			attachments,
 			json_string(config_attachment_text(attachment).s));
-	array_for_each(port, &config->ports)
+	array_for_each(port, &config->gvpn->ports)
 		json_array_append_new(attachments, json_string(port->port.s));
 	set(row, "name", json_string(config->name.s));
 	set(row, "type", json_string(config_service_type_name(config->type)));

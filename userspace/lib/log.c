@@ -23,15 +23,18 @@ static unsigned int count_line(struct log_site *site)
 	return ++site->count;
 }
 
-void log_write(struct log_site *site, enum log_level level, const char *fmt,
-	       ...)
+bool log_wanted(struct log_site *site, enum log_level level)
+{
+	return level <= log_threshold && count_line(site) <= SITE_LINES;
+}
+
+void log_write(const struct log_site *site, enum log_level level,
+	       const char *fmt, ...)
 {
 	static const char *const prefix[] = { "", "error: ", "warning: ", "" };
 	char line[1024];
 	va_list args;
 
-	if (level > log_threshold || count_line(site) > SITE_LINES)
-		return;
 	va_start(args, fmt);
 	vsnprintf(line, sizeof(line), fmt, args);
 	va_end(args);

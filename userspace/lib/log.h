@@ -21,13 +21,17 @@ struct log_site {
 	unsigned int count;
 };
 
-void log_write(struct log_site *site, enum log_level level, const char *fmt,
-	       ...) PRINTF(3, 4);
+/* Counts a line, and says whether to write it. */
+bool log_wanted(struct log_site *site, enum log_level level);
+void log_write(const struct log_site *site, enum log_level level,
+	       const char *fmt, ...) PRINTF(3, 4);
 
-#define log_at(level, ...)                                \
-	do {                                              \
-		static struct log_site log_site;          \
-		log_write(&log_site, level, __VA_ARGS__); \
+/* The arguments are evaluated only for a line that is written. */
+#define log_at(level, ...)                                        \
+	do {                                                      \
+		static struct log_site log_site;                  \
+		if (log_wanted(&log_site, level))                 \
+			log_write(&log_site, level, __VA_ARGS__); \
 	} while (0)
 #define log_error(...) log_at(LEVEL_ERROR, __VA_ARGS__)
 #define log_warning(...) log_at(LEVEL_WARNING, __VA_ARGS__)

@@ -62,11 +62,10 @@ struct text text_printable(const void *bytes, size_t len)
 	for (size_t at = 0; at < len;) {
 		size_t size = printable_char(in + at, len - at);
 
-		if (size)
-			memcpy(text.s + at, in + at, size);
-		else
-			text.s[at] = '?';
-		at += size ? size : 1;
+		if (!size)
+			text.s[at++] = '?';
+		for (; size; size--, at++)
+			text.s[at] = (char)in[at];
 	}
 	return text;
 }

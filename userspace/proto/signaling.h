@@ -93,7 +93,6 @@ struct pw_agreement {
 	bool remote_sequencing; /* it asks for that, which LDP cannot say */
 	bool flow_label_tx, flow_label_rx;
 	bool status_tlv;
-	char remote_description[PW_DESCRIPTION_MAX + 1];
 };
 
 struct pw_signal {
@@ -180,6 +179,8 @@ struct signaling_protocol {
 	 */
 	void (*want)(struct signaling_protocol *protocol,
 		     const struct addr *peer, bool want);
+	/* What the peer calls its end just now, or NULL. A protocol may lack it. */
+	const char *(*remote_description)(const struct pw_signal *signal);
 
 	/* These are messages, and are lost if the peer cannot take them now. A
 	 * protocol may lack them.

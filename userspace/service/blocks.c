@@ -100,7 +100,7 @@ static void announce(struct service *service, struct block *block)
 
 	block->key = (struct bgp_key){ .kind = BGP_BLOCK,
 				       .tag = config_distinguisher(config),
-				       .id = config->ve_id,
+				       .id = config->lan->ve_id,
 				       .offset = (uint16_t)block->offset };
 	bgp_layer2_info_encode(&community, &info);
 	/* The range of VE 0 ends where the first of the others begins. */
@@ -158,7 +158,7 @@ static uint32_t label_from(const struct service *service,
 			   const struct site *site)
 {
 	const struct bgp_nlri *nlri = &site->path->nlri;
-	uint32_t index = service->config->ve_id - nlri->key.offset;
+	uint32_t index = service->config->lan->ve_id - nlri->key.offset;
 
 	if (index >= nlri->size || nlri->base + index < LABEL_MIN ||
 	    nlri->base + index > LABEL_MAX)
@@ -178,11 +178,12 @@ bool blocks_prefer(const struct service *service, const struct site *a,
 
 static void take_route(struct pseudowire *pw)
 {
-	const struct site *site = pw->site;
+	const struct site *site = pw->member->site;
 
 	need_block(pw->service, pw->key.far);
-	pw->block.label = label_from(pw->service, site);
-	bgp_layer2_info_decode(site->path->attrs->communities, &pw->block.info);
+	pw->member->block.label = label_from(pw->service, site);
+	bgp_layer2_info_decode(site->path->attrs->communities,
+			       &pw->member->block.info);
 	if (pw->protocol && addr_equal(&pw->signal.peer, site_next_hop(site)))
 		pw->protocol->update(pw->protocol, &pw->signal);
 	else
@@ -197,7 +198,7 @@ void blocks_sync(struct service *service)
 	if (config->signaling == SIGNALING_BGP && config->enabled) {
 		hash_for_each(struct block, block, &service->lan->blocks, hash)
 			block->needed = service->pe->recovery;
-		need_block(service, config->ve_id);
+		need_block(service, config->lan->ve_id);
 		list_for_each(struct pseudowire, pw, &service->pws, of_service)
 			take_route(pw);
 	}
@@ -213,13 +214,13 @@ static void blocks_update(struct signaling_protocol *protocol,
 {
 	struct pseudowire *pw = container_of(signal, struct pseudowire, signal);
 	const struct block *block = block_for(pw->service->lan, pw->key.far);
-	const struct bgp_layer2_info *info = &pw->block.info;
+	const struct bgp_layer2_info *info = &pw->member->block.info;
 	struct pw_agreement agreed;
 
 	memset(&agreed, 0, sizeof(agreed));
 	agreed.local_label = block ? block->base + pw->key.far - block->offset :
 				     LABEL_NONE;
-	agreed.remote_label = pw->block.label;
+	agreed.remote_label = pw->member->block.label;
 	agreed.remote_mtu = info->mtu ? info->mtu : (uint16_t)signal->offer.mtu;
 	agreed.remote_control_word = info->control_word;
 	agreed.control_word = signal->offer.control_word && info->control_word;

@@ -110,7 +110,7 @@ struct ce *ce_new(struct ipls *ipls, const struct mac *mac, int port,
 	ce->port = port;
 	ce->pw = pw;
 	ce->key = (struct ce_key){ pw ? pw->id : 0, LABEL_NONE };
-	list_add(pw ? &pw->ces : &ipls->local, &ce->of_place);
+	list_add(pw ? &pw->member->ces : &ipls->local, &ce->of_place);
 	claim_enter(&ce->mac_claim, ce, &key);
 	discovery_schedule(ce);
 	return ce;

@@ -231,7 +231,7 @@ static void import_targets(struct service *service)
 {
 	struct tag_list targets =
 		config_is_gvpn(service->config) ?
-			service->config->all_imports :
+			service->config->gvpn->all_imports :
 			config_targets(service->config, false);
 	struct pe *pe = service->pe;
 

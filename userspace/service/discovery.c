@@ -25,8 +25,8 @@ void discovery_schedule(struct ce *ce)
 {
 	struct pe *pe = pe_of(ce->ipls);
 
-	ce->next_tick =
-		pe->now() + SECONDS(ce->ipls->service->config->probe_interval);
+	ce->next_tick = pe->now() +
+			SECONDS(ce->ipls->service->config->lan->probe_interval);
 	list_del(&ce->of_ticks);
 	list_add(&ce->ipls->by_tick, &ce->of_ticks);
 	wake_at(pe, ce->next_tick);
@@ -35,7 +35,7 @@ void discovery_schedule(struct ce *ce)
 void discovery_reschedule(struct ipls *ipls)
 {
 	uint64_t latest = pe_of(ipls)->now() +
-			  SECONDS(ipls->service->config->probe_interval);
+			  SECONDS(ipls->service->config->lan->probe_interval);
 
 	list_for_each(struct ce, ce, &ipls->by_tick, of_ticks)
 		ce->next_tick = MIN(ce->next_tick, latest);
@@ -65,7 +65,7 @@ void discovery_challenge(struct ce *ce)
 {
 	if (ce->challenge)
 		return;
-	ce->challenge = ce->ipls->service->config->probe_misses + 1;
+	ce->challenge = ce->ipls->service->config->lan->probe_misses + 1;
 	make_urgent(ce);
 }
 
@@ -82,7 +82,7 @@ static void probe(const struct ce *ce, const struct claim *claim)
 /* One round of probes. Returns false if the CE is gone. */
 static bool check_on(struct ce *ce)
 {
-	unsigned int limit = ce->ipls->service->config->probe_misses;
+	unsigned int limit = ce->ipls->service->config->lan->probe_misses;
 
 	if (ce->pinned)
 		return true;
@@ -227,7 +227,7 @@ static struct ce *discover(struct ipls *ipls, const struct sighting *seen)
 
 	if (!link || has_bindings(pe_of(ipls), link))
 		return NULL;
-	if (ipls->discovered >= ipls->service->config->ce_limit) {
+	if (ipls->discovered >= ipls->service->config->lan->ce_limit) {
 		ipls_alarm(ipls, ALARM_CE_LIMIT,
 			   textf("%s at %s is refused", mac_text(&seen->mac).s,
 				 link->info.name.s)
@@ -271,14 +271,15 @@ void discovery_seen(struct ipls *ipls, const struct sighting *seen)
 				   .s);
 		return;
 	}
-	if (seen->evidence == L2VPN_EVIDENCE_ARP_REQUEST && config->proxy_arp)
+	if (seen->evidence == L2VPN_EVIDENCE_ARP_REQUEST &&
+	    config->lan->proxy_arp)
 		answer_arp(ipls, seen);
 
 	/* A probe may be another edge's, and duplicate address detection shows
 	 * no CE. But a DHCP client must be reachable before it has an address.
 	 */
 	if (!seen->address.family && seen->evidence != L2VPN_EVIDENCE_IP &&
-	    !config->verify_source)
+	    !config->lan->verify_source)
 		return;
 	ce = ce_on_port(ipls, &seen->mac, seen->port);
 	if (!ce)
@@ -349,7 +350,7 @@ void discovery_sync(struct service *service)
 			ce_remove(ce);
 	}
 	list_for_each(struct pseudowire, pw, &service->pws, of_service)
-		list_for_each(struct ce, ce, &pw->ces, of_place)
+		list_for_each(struct ce, ce, &pw->member->ces, of_place)
 			discovery_generate(ce);
 }
 

@@ -22,7 +22,8 @@ static enum import check_block(const struct service_config *config,
 	    (info.encapsulation != BGP_ENCAPSULATION_VPLS &&
 	     info.encapsulation != config->pw_type))
 		return IMPORT_ENCAPSULATION;
-	return site_id(site) == config->ve_id ? IMPORT_DUPLICATE : IMPORT_OK;
+	return site_id(site) == config->lan->ve_id ? IMPORT_DUPLICATE :
+						     IMPORT_OK;
 }
 
 enum import import_check(const struct service *service, const struct site *site)

@@ -93,7 +93,7 @@ static void install(struct ce *ce)
 
 static bool takes_labels(const struct pseudowire *pw)
 {
-	return pw->protocol && pw->bundle;
+	return pw->protocol && pw->member->bundle;
 }
 
 /* Whether a CE behind @pw holds what @ce claims. */
@@ -272,7 +272,7 @@ enum ce_admission ipls_offered(struct pseudowire *pw,
 		ipls_conflict(holder, NULL, peer.s);
 		return CE_NOT_NOW;
 	}
-	if (!ce && ipls->remote >= config->mac_limit) {
+	if (!ce && ipls->remote >= config->lan->mac_limit) {
 		ipls_alarm(ipls, ALARM_MAC_LIMIT,
 			   textf("%s at %s is refused",
 				 mac_text(&binding->mac).s, peer.s)
@@ -300,9 +300,11 @@ enum ce_admission ipls_offered(struct pseudowire *pw,
  */
 static struct ce *only_ce(const struct pseudowire *pw)
 {
-	struct ce *ce = list_first(&pw->ces, struct ce, of_place);
+	struct ce *ce = list_first(&pw->member->ces, struct ce, of_place);
 
-	return ce && !list_entry_after(&pw->ces, &ce->of_place, 0) ? ce : NULL;
+	return ce && !list_entry_after(&pw->member->ces, &ce->of_place, 0) ?
+		       ce :
+		       NULL;
 }
 
 void ipls_updated(struct pseudowire *pw, const struct ce_binding *binding)
@@ -334,7 +336,7 @@ void ipls_withdrawn(struct pseudowire *pw, uint32_t label)
 	if (one)
 		ce_remove(one);
 	if (label == LABEL_NONE)
-		list_for_each(struct ce, ce, &pw->ces, of_place)
+		list_for_each(struct ce, ce, &pw->member->ces, of_place)
 			ce_remove(ce);
 }
 
@@ -360,11 +362,11 @@ void ipls_refused(struct pseudowire *pw, uint32_t label, bool for_now,
 /* What a peer does not offer again after its restart goes. */
 static void follow_restart(struct pseudowire *pw)
 {
-	if (pw->restart == pw->signal.agreed.restart)
+	if (pw->member->restart == pw->signal.agreed.restart)
 		return;
-	pw->restart = pw->signal.agreed.restart;
-	list_for_each(struct ce, ce, &pw->ces, of_place) {
-		if (pw->restart)
+	pw->member->restart = pw->signal.agreed.restart;
+	list_for_each(struct ce, ce, &pw->member->ces, of_place) {
+		if (pw->member->restart)
 			ce->stale = true;
 		else if (ce->stale)
 			ce_remove(ce);
@@ -378,14 +380,14 @@ static void ipls_pw_synced(struct pseudowire *pw, bool fresh)
 
 	follow_restart(pw);
 	if (fresh) {
-		list_for_each(struct ce, ce, &pw->ces, of_place) {
+		list_for_each(struct ce, ce, &pw->member->ces, of_place) {
 			ce->doubtful = true;
 			ce_touch(ce);
 		}
 	}
-	if (bundle == pw->bundle)
+	if (bundle == pw->member->bundle)
 		return;
-	pw->bundle = bundle;
+	pw->member->bundle = bundle;
 	if (takes_labels(pw))
 		list_for_each(struct ce, ce, &ipls->local, of_place)
 			offer(ce, pw, false);
@@ -418,7 +420,7 @@ void ipls_for_each_mac(const struct service *service, mac_info_fn *fn,
 {
 	list_ces(&service->lan->ipls->local, fn, ctx);
 	list_for_each(struct pseudowire, pw, &service->pws, of_service)
-		list_ces(&pw->ces, fn, ctx);
+		list_ces(&pw->member->ces, fn, ctx);
 }
 
 static void ipls_create(struct service *service)
@@ -452,10 +454,11 @@ static void ipls_prune(struct service *service,
 {
 	lan_prune(service);
 	/* What the peers sent was judged by the old families. */
-	if (old && old->ip_versions != service->config->ip_versions)
+	if (old && old->lan->ip_versions != service->config->lan->ip_versions)
 		list_for_each(struct pseudowire, pw, &service->pws, of_service)
 			pw_close(pw);
-	if (old && old->probe_interval > service->config->probe_interval)
+	if (old &&
+	    old->lan->probe_interval > service->config->lan->probe_interval)
 		discovery_reschedule(service->lan->ipls);
 }
 

@@ -74,8 +74,8 @@ static bool is_from_n_pe(const struct service *service, const struct addr *peer,
 			 const struct pw_name *name, struct pw_key *key)
 {
 	*key = (struct pw_key){ .origin = PW_CALLED };
-	return addr_equal(peer, &service->config->n_pe) && !name->taii.len &&
-	       pw_aii_number(&name->saii, &key->near) &&
+	return addr_equal(peer, &service->config->lan->n_pe) &&
+	       !name->taii.len && pw_aii_number(&name->saii, &key->near) &&
 	       pw_ai_equal(&name->agi, &service->config->vpn_id);
 }
 
@@ -111,7 +111,7 @@ static bool is_current(const struct pseudowire *pw)
 	struct pw_key key = member_key(pw->service, pw->key.far);
 
 	if (pw->key.origin == PW_CONFIGURED)
-		return pw->peer_index != SIZE_MAX;
+		return pw->peer_index != UINT32_MAX;
 	return pw->protocol &&
 	       (pw->key.origin == PW_CALLED || same_bytes(&key, &pw->key));
 }
@@ -122,7 +122,7 @@ void lan_prune(struct service *service)
 	struct pseudowire *pw;
 
 	list_for_each(struct pseudowire, old, &service->pws, of_service)
-		old->peer_index = SIZE_MAX;
+		old->peer_index = UINT32_MAX;
 	for (size_t i = 0; i < config->peers.count; i++) {
 		struct pw_key key = { .address =
 					      config->peers.items[i].address };
@@ -141,7 +141,7 @@ void lan_prune(struct service *service)
 	}
 	blocks_withdraw(service);
 	blocks_inherit(service);
-	set_n_pe(service, config->enabled ? &config->n_pe : NULL);
+	set_n_pe(service, config->enabled ? &config->lan->n_pe : NULL);
 }
 
 /* One that is configured too goes by what is said of it there. Behind a border
@@ -168,19 +168,19 @@ static void note_member(void *ctx, const struct site *site)
 		pw = pw_new(service, &key);
 		pw_touch(pw);
 	}
-	if (!pw->site || blocks_prefer(service, site, pw->site))
-		pw->site = site;
+	if (!pw->member->site || blocks_prefer(service, site, pw->member->site))
+		pw->member->site = site;
 }
 
 void lan_discover(struct service *service)
 {
 	directory_for_each(service, note_member, service);
 	list_for_each(struct pseudowire, pw, &service->pws, of_service)
-		if (pw->key.origin == PW_DISCOVERED && !pw->site)
+		if (pw->key.origin == PW_DISCOVERED && !pw->member->site)
 			pw_remove(pw);
 	blocks_sync(service);
 	list_for_each(struct pseudowire, pw, &service->pws, of_service)
-		pw->site = NULL;
+		pw->member->site = NULL;
 }
 
 static void reopen(struct pseudowire *pw, const struct pw_name *name)
@@ -273,10 +273,10 @@ bool lan_review(struct pseudowire *pw)
 					   LABEL_NONE ?
 			   pw->signal.agreed.peer_id :
 			   0;
-	if (rival_of != pw->rival_of &&
+	if (rival_of != pw->member->rival_of &&
 	    config_transport_address(pw->service->pe->config, AF_INET6))
 		touch_all(pw->service);
-	pw->rival_of = rival_of;
+	pw->member->rival_of = rival_of;
 	return true;
 }
 
@@ -290,7 +290,7 @@ const struct pseudowire *lan_rival(const struct pseudowire *pw)
 	if (id && pw_address(pw)->family == AF_INET6)
 		list_for_each(struct pseudowire, other, &pw->service->pws,
 			      of_service)
-			if (other->rival_of == id)
+			if (other->member->rival_of == id)
 				return other;
 	return NULL;
 }
@@ -302,20 +302,20 @@ static void make_spec(const struct service *service, struct lan_spec *spec)
 
 	memset(spec, 0, sizeof(*spec));
 	spec->ifindex = service->ifindex;
-	spec->flood_rate = config->flood_rate;
+	spec->flood_rate = config->lan->flood_rate;
 	if (!ipls) {
-		spec->ageing_time = config->ageing_time;
-		spec->mac_limit = config->mac_limit;
+		spec->ageing_time = config->lan->ageing_time;
+		spec->mac_limit = config->lan->mac_limit;
 		return;
 	}
-	spec->discovery_rate = config->discovery_rate;
+	spec->discovery_rate = config->lan->discovery_rate;
 	spec->local_label = ipls->label == LABEL_NONE ? 0 : ipls->label;
-	spec->source_mac = config->source_mac;
+	spec->source_mac = config->lan->source_mac;
 	spec->control_word = config->control_word != CONTROL_WORD_OFF;
 	spec->no_ipv4 = !config_serves(config, AF_INET);
 	spec->no_ipv6 = !config_serves(config, AF_INET6);
-	spec->verify_source = config->verify_source;
-	spec->proxy_arp = config->proxy_arp;
+	spec->verify_source = config->lan->verify_source;
+	spec->proxy_arp = config->lan->proxy_arp;
 }
 
 enum reason lan_pass(struct service *service)

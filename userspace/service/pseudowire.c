@@ -16,7 +16,8 @@ static struct pe *pe_of(const struct pseudowire *pw)
 
 struct pseudowire *pw_new(struct service *service, const struct pw_key *key)
 {
-	struct pseudowire *pw = xzalloc(sizeof(*pw));
+	struct pseudowire *pw =
+		xzalloc(sizeof(*pw) + (key ? sizeof(*pw->member) : 0));
 
 	pw->service = service;
 	pw->id = ++service->pe->last_id;
@@ -26,7 +27,7 @@ struct pseudowire *pw_new(struct service *service, const struct pw_key *key)
 	if (key) {
 		pw->key = *key;
 		pw->keyed = true;
-		hash_add(&service->pws_by_key, &pw->by_key, &pw->key,
+		hash_add(&service->pws_by_key, &pw->member->by_key, &pw->key,
 			 sizeof(*key));
 	}
 	return pw;
@@ -36,7 +37,7 @@ struct pseudowire *pw_by_key(const struct service *service,
 			     const struct pw_key *key)
 {
 	return hash_find(&service->pws_by_key, key, sizeof(*key),
-			 struct pseudowire, by_key);
+			 struct pseudowire, member[0].by_key);
 }
 
 void pw_free(struct pseudowire *pw)
@@ -46,7 +47,7 @@ void pw_free(struct pseudowire *pw)
 	list_del(&pw->of_service);
 	watch_stop(pe_of(pw), &pw->watch);
 	if (pw->keyed)
-		hash_del(&pw->service->pws_by_key, &pw->by_key);
+		hash_del(&pw->service->pws_by_key, &pw->member->by_key);
 	hash_del(&pe_of(pw)->pws, &pw->hash);
 	free(pw);
 }
@@ -75,6 +76,13 @@ const struct peer_config *pw_peer(const struct pseudowire *pw)
 const struct addr *pw_address(const struct pseudowire *pw)
 {
 	return pw_peer(pw) ? &pw_peer(pw)->address : &pw->signal.peer;
+}
+
+const char *pw_remote_description(const struct pseudowire *pw)
+{
+	if (!pw->protocol || !pw->protocol->remote_description)
+		return "";
+	return pw->protocol->remote_description(&pw->signal) ?: "";
 }
 
 bool pw_is_spoke(const struct pseudowire *pw)
@@ -272,7 +280,8 @@ void pw_close(struct pseudowire *pw)
 	tunnel_leave(pw);
 	free((void *)pw->signal.name);
 	pw->signal = (struct pw_signal){};
-	pw->bundle = 0;
+	if (pw->keyed)
+		pw->member->bundle = 0;
 	pw_touch(pw);
 }
 
@@ -389,20 +398,23 @@ static bool program(struct pseudowire *pw)
 	return fresh;
 }
 
+static struct text title(const struct pseudowire *pw)
+{
+	if ((pw->service->lan || pw->mate || pw->pair) &&
+	    pw_address(pw)->family)
+		return textf("%s to %s", pw->service->name.s,
+			     addr_text(pw_address(pw)).s);
+	return textf("%s", pw->service->name.s);
+}
+
 static void report(struct pseudowire *pw)
 {
 	enum reason reason = pw_verdict(pw, false);
 	struct text warning = pw_warning(pw);
-	struct text who = (pw->service->lan || pw->mate || pw->pair) &&
-					  pw_address(pw)->family ?
-				  textf("%s to %s", pw->service->name.s,
-					addr_text(pw_address(pw)).s) :
-				  textf("%s", pw->service->name.s);
-	const char *name = who.s;
 	struct pe *pe = pe_of(pw);
 
 	if (warning.s[0] && !pw->warned)
-		log_warning("%s: %s", name, warning.s);
+		log_warning("%s: %s", title(pw).s, warning.s);
 	pw->warned = warning.s[0];
 
 	if (pw->reported && reason == pw->reason)
@@ -412,12 +424,12 @@ static void report(struct pseudowire *pw)
 	pw->reported = true;
 	pw->reason = reason;
 	if (reason == REASON_STANDBY)
-		log_info("%s: standby: %s", name, pw_explain(pw).s);
+		log_info("%s: standby: %s", title(pw).s, pw_explain(pw).s);
 	else if (reason)
-		log_info("%s: down: %s: %s", name, reason_name(reason),
+		log_info("%s: down: %s: %s", title(pw).s, reason_name(reason),
 			 pw_explain(pw).s);
 	else
-		log_info("%s: up", name);
+		log_info("%s: up", title(pw).s);
 	pe->user->pw_changed(pe->user, pw);
 }
 

@@ -28,39 +28,9 @@ struct pw_key {
 	struct addr address; /* of a configured peer */
 };
 
-struct pseudowire {
-	struct hash_node hash;
-	struct list_node dirty, of_service, of_tunnel;
-	struct service *service;
-	uint32_t id;
+/* What only one of a service's many pseudowires needs. */
+struct pw_member {
 	struct hash_node by_key;
-	struct pw_key key;
-	bool keyed; /* unless the service has only one, or one pair */
-	size_t peer_index; /* in the service's configuration */
-	struct watch watch;
-	struct pseudowire *mate; /* the other segment of a splice, or NULL */
-	uint32_t number; /* what a U-PE calls it */
-	struct redundancy *pair; /* may be NULL */
-
-	/* These are set while it is open. */
-	struct signaling_protocol *protocol;
-	enum signaling signaling;
-	struct pw_signal signal;
-	struct tunnel *tunnel;
-	struct liveness *liveness; /* NULL without BFD */
-	struct cookie cookie;
-
-	bool installed;
-	bool inherited; /* it forwards as an earlier run left it */
-	bool doubtful; /* the kernel may have lost it */
-	struct pw_spec spec; /* what the kernel has */
-	uint32_t epoch; /* of the remote label that the kernel counts for */
-	char *error; /* why the kernel refused it */
-	bool resting; /* until the retry */
-
-	enum reason reason;
-	uint64_t since;
-	bool reported, warned;
 
 	/* In a LAN. */
 	const struct site *site; /* only during lan_discover() */
@@ -72,6 +42,42 @@ struct pseudowire {
 	uint32_t restart; /* of the peer, as last seen */
 	uint32_t bundle; /* that has been offered our customer edges */
 	struct list ces; /* those behind it */
+};
+
+struct pseudowire {
+	struct hash_node hash;
+	struct list_node dirty, of_service, of_tunnel;
+	struct service *service;
+	uint32_t id;
+	struct pw_key key;
+	uint32_t peer_index; /* in the service's configuration */
+	uint32_t number; /* what a U-PE calls it */
+	struct watch watch;
+	struct pseudowire *mate; /* the other segment of a splice, or NULL */
+	struct redundancy *pair; /* may be NULL */
+
+	/* These are set while it is open. */
+	struct signaling_protocol *protocol;
+	struct pw_signal signal;
+	struct tunnel *tunnel;
+	struct liveness *liveness; /* NULL without BFD */
+	struct cookie cookie;
+	enum signaling signaling;
+
+	struct pw_spec spec; /* what the kernel has */
+	uint32_t epoch; /* of the remote label that the kernel counts for */
+	char *error; /* why the kernel refused it */
+	bool resting; /* until the retry */
+	bool installed;
+	bool inherited; /* it forwards as an earlier run left it */
+	bool doubtful; /* the kernel may have lost it */
+
+	enum reason reason;
+	uint64_t since;
+	bool reported, warned;
+
+	bool keyed; /* unless the service has only one, or one pair */
+	struct pw_member member[]; /* one, if it is keyed */
 };
 
 /* Whether it is open, and its kernel object has no labels but a session's device. */
@@ -97,6 +103,8 @@ struct pseudowire *pw_find(const struct pe *pe, uint32_t id);
 const struct peer_config *pw_peer(const struct pseudowire *pw);
 /* The peer that it has, or is configured to have. It may be none. */
 const struct addr *pw_address(const struct pseudowire *pw);
+/* Empty if the peer gives none. */
+const char *pw_remote_description(const struct pseudowire *pw);
 bool pw_is_spoke(const struct pseudowire *pw);
 enum l2vpn_transport pw_transport(const struct pseudowire *pw);
 /* What it is to be called, unless the peer has asked for something else. */

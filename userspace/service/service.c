@@ -6,6 +6,13 @@
 #include "service/lan.h"
 #include "service/redundancy.h"
 
+/* A service, by the name that callers ask for. */
+struct forwarder {
+	struct hash_node hash;
+	struct service *service;
+	struct buf key;
+};
+
 static const struct service_model *
 model_for(const struct service_config *config)
 {
@@ -115,14 +122,14 @@ static void forwarder_key(const struct pw_name *name, struct buf *key)
 static struct service *find_forwarder(const struct pe *pe,
 				      const struct pw_name *name)
 {
-	struct service *service;
+	const struct forwarder *found;
 	struct buf key = {};
 
 	forwarder_key(name, &key);
-	service = hash_find(&pe->forwarders, key.data, key.len, struct service,
-			    forwarder);
+	found = hash_find(&pe->forwarders, key.data, key.len, struct forwarder,
+			  hash);
 	buf_free(&key);
-	return service;
+	return found ? found->service : NULL;
 }
 
 /* A LAN goes by its group alone. */
@@ -174,16 +181,21 @@ enum pw_admission services_admit(struct pe *pe, const struct addr *peer,
 
 static void unregister_forwarder(struct service *service)
 {
-	if (service->forwarder_key.len)
-		hash_del(&service->pe->forwarders, &service->forwarder);
-	buf_free(&service->forwarder_key);
+	struct forwarder *forwarder = service->forwarder;
+
+	if (!forwarder)
+		return;
+	hash_del(&service->pe->forwarders, &forwarder->hash);
+	buf_free(&forwarder->key);
+	free(forwarder);
+	service->forwarder = NULL;
 }
 
 static void register_forwarder(struct service *service)
 {
 	const struct service_config *config = service->config;
 	struct pw_name name = config_pw_name(config);
-	struct buf *key = &service->forwarder_key;
+	struct forwarder *forwarder;
 	struct addr store;
 
 	if (!config->enabled || !name.generalized || !service->model->admit ||
@@ -194,9 +206,11 @@ static void register_forwarder(struct service *service)
 		name.saii = pw_aii_of(config->pool_id, &store);
 	if (is_untyped(service))
 		name = pw_name_untyped(&name);
-	forwarder_key(&name, key);
-	hash_add(&service->pe->forwarders, &service->forwarder, key->data,
-		 key->len);
+	service->forwarder = forwarder = xzalloc(sizeof(*forwarder));
+	forwarder->service = service;
+	forwarder_key(&name, &forwarder->key);
+	hash_add(&service->pe->forwarders, &forwarder->hash,
+		 forwarder->key.data, forwarder->key.len);
 }
 
 static void service_start(struct service *service)

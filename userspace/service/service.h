@@ -14,8 +14,8 @@
 /* How a device or a circuit stands. */
 struct trouble {
 	enum reason fault;
-	char *error; /* the detail of a fault that ends in _ERROR */
 	bool resting; /* a request failed, and we wait for the retry */
+	char *error; /* the detail of a fault that ends in _ERROR */
 };
 
 /* One for each of the attachments, in their order. */
@@ -63,16 +63,15 @@ extern const struct service_model vpws_model, vpls_model, ipls_model,
 	bearer_model;
 
 struct service {
-	struct hash_node hash, forwarder;
+	struct hash_node hash;
 	struct list_node dirty, undiscovered;
 	struct list_node of_parent; /* or on a list of those that are to go */
 	struct pe *pe;
 	struct ifname name;
 	const struct service_config *config;
 	const struct service_model *model;
-	bool changed, stale; /* during pe_configure() */
 
-	struct buf forwarder_key; /* empty if it is not in pe->forwarders */
+	struct forwarder *forwarder; /* in pe->forwarders, or NULL */
 	struct list pws;
 	struct hash pws_by_key;
 	struct lan *lan; /* NULL unless it is one */
@@ -86,14 +85,16 @@ struct service {
 	struct list children;
 	bool exhausted; /* a child for which there was no circuit */
 
+	bool changed, stale; /* during pe_configure() */
+
 	ARRAY_OF(struct watch) imports;
 	struct buf announced; /* struct bgp_key */
 
 	/* The links as device_sync() left them. */
 	int ifindex; /* of the device, or 0 */
+	enum reason fault; /* that takes its pseudowires down */
 	struct trouble device;
 	ARRAY_OF(struct circuit) circuits;
-	enum reason fault; /* that takes its pseudowires down */
 };
 
 static inline bool service_has_device(const struct service *service)

@@ -261,7 +261,7 @@ struct node_pe *net_add_customer(int number, struct node_pe *edge,
 {
 	struct node_pe *ce = sim_start(yaml);
 	const struct service_config *service = ce->config->services.items;
-	const struct port_config *config = service->ports.items;
+	const struct port_config *config = service->gvpn->ports.items;
 	struct text near = addr_text(config_control_peer(service, config)),
 		    far = addr_text(config_control_address(service, config));
 	bool apart = config->control_interface.s[0];

@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Joins the services' signals to sessions, and reports what is agreed. */
 
-#include <stdio.h>
-
 #include "proto/ldp/pw.h"
 
 #define STARVED_RETRY SECONDS(1)
@@ -119,10 +117,6 @@ static void describe_remote(const struct ldp_pw *pw,
 				pw->remote.flow_label_tx;
 	agreed->status_tlv = ldp_pw_uses_status_tlv(pw);
 	agreed->remote_status = agreed->status_tlv ? pw->remote.status : 0;
-	if (pw->remote.description)
-		snprintf(agreed->remote_description,
-			 sizeof(agreed->remote_description), "%s",
-			 pw->remote.description);
 }
 
 static void publish(struct ldp *ldp, struct ldp_signal *owner)
@@ -437,6 +431,15 @@ static struct text signal_explain(struct signaling_protocol *protocol,
 	return ldp_status_text(signal->agreed.code);
 }
 
+static const char *signal_remote_description(const struct pw_signal *signal)
+{
+	const struct ldp_signal *owner = signal->private;
+
+	return owner->pw && owner->pw->remote.valid ?
+		       owner->pw->remote.description :
+		       NULL;
+}
+
 void ldp_signals_init(struct ldp *ldp)
 {
 	ldp->protocol = (struct signaling_protocol){
@@ -445,6 +448,7 @@ void ldp_signals_init(struct ldp *ldp)
 		.close = signal_close,
 		.explain = signal_explain,
 		.want = ldp_want,
+		.remote_description = signal_remote_description,
 		.withdraw_macs = ldp_withdraw_macs,
 		.offer_ce = ldp_offer_ce,
 		.withdraw_ce = ldp_withdraw_ce,

@@ -77,7 +77,7 @@ static uint32_t check_request(struct crossing *x, const struct gvpn_port *port)
 
 static uint32_t check_mtu(struct crossing *x, const struct gvpn_port *port)
 {
-	uint32_t mtu = gvpn_config(port->vpn)->mtu;
+	uint32_t mtu = service_config_of(port->vpn)->mtu;
 
 	if (x->request.traffic.form == RSVP_ETHERNET &&
 	    x->request.traffic.mtu > mtu)

@@ -40,7 +40,7 @@ struct call *call_find(const struct gvpn *vpn, const struct ifname *name)
 struct gvpn_port *call_port(const struct call *call)
 {
 	const struct port_config *config =
-		config_call_port(gvpn_config(call->vpn), &call->config);
+		config_call_port(service_config_of(call->vpn), &call->config);
 
 	list_for_each(struct gvpn_port, port, &call->vpn->ports, of_vpn)
 		if (port->config == config)
@@ -89,7 +89,7 @@ static void originate(struct call *call, struct gvpn_port *port)
 	const struct addr *router_id = &x->gmpls->pe->config->router_id;
 	bool labels = port->config->channel == SWITCH_LABEL;
 	struct rsvp_request *request = &x->request;
-	uint32_t mtu = gvpn_config(call->vpn)->mtu, error;
+	uint32_t mtu = service_config_of(call->vpn)->mtu, error;
 
 	bind_call(call, x);
 	x->admitted = true;
@@ -230,12 +230,13 @@ void call_free(struct call *call)
 struct call *call_add(struct gvpn *vpn, const struct call_config *config,
 		      struct text *error)
 {
-	const char *problem = config_call_problem(gvpn_config(vpn), config);
+	const char *problem =
+		config_call_problem(service_config_of(vpn), config);
 	const struct link *link =
 		link_by_name(&vpn->gmpls->pe->links, &config->name);
 	struct call *call;
 
-	if (!problem && !gvpn_config(vpn)->enabled)
+	if (!problem && !service_config_of(vpn)->enabled)
 		problem = "the service is not enabled";
 	if (!problem &&
 	    (service_find(vpn->gmpls->pe, &config->name) ||

@@ -59,6 +59,9 @@ static struct ifname unused_name(struct gvpn *vpn)
 struct bearer *bearer_new(struct gvpn *vpn, const struct ifname *name,
 			  enum service_type type, struct task *task)
 {
+	static const struct routes_config no_routes;
+	static const struct gvpn_config no_gvpn;
+	static const struct lan_config no_lan;
 	struct bearer *bearer = xzalloc(sizeof(*bearer));
 
 	bearer->vpn = vpn;
@@ -74,6 +77,9 @@ struct bearer *bearer_new(struct gvpn *vpn, const struct ifname *name,
 		.control_word = CONTROL_WORD_ON,
 		.ttl = UINT8_MAX,
 		.enabled = true,
+		.routes = &no_routes,
+		.lan = &no_lan,
+		.gvpn = &no_gvpn,
 	};
 	return bearer;
 }

@@ -142,7 +142,7 @@ static void gvpn_prune(struct service *service,
 		       const struct service_config *old)
 {
 	if (old && (old->type != service->config->type ||
-		    old->is_ce != service->config->is_ce))
+		    old->gvpn->is_ce != service->config->gvpn->is_ce))
 		configure(service->gvpn, false);
 	gvpn_rebase(service);
 	list_add(&service->pe->gmpls->early_tasks,
@@ -166,7 +166,7 @@ enum reason gvpn_verdict(const struct gvpn *vpn, struct text *detail)
 		list_first(&vpn->ports, struct gvpn_port, of_vpn);
 	const struct call *call = list_first(&vpn->calls, struct call, of_vpn);
 
-	if (!gvpn_config(vpn)->enabled) {
+	if (!service_config_of(vpn)->enabled) {
 		*detail = textf("the service is not enabled");
 		return REASON_DISABLED;
 	}

@@ -211,9 +211,15 @@ struct trunk {
 	struct text why;
 };
 
-static inline const struct service_config *gvpn_config(const struct gvpn *vpn)
+static inline const struct service_config *
+service_config_of(const struct gvpn *vpn)
 {
 	return vpn->service->config;
+}
+
+static inline const struct gvpn_config *gvpn_config(const struct gvpn *vpn)
+{
+	return vpn->service->config->gvpn;
 }
 
 static inline void gmpls_after(struct gmpls *gmpls, struct timer *timer,

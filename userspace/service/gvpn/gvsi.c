@@ -43,7 +43,8 @@ bool gvsi_is_fellow(const struct gvsi *gvsi, const struct pit_entry *entry)
 {
 	return !entry->local && same_bytes(&entry->cpi, &gvsi->route.cpi) &&
 	       entry_has_target(entry,
-				config_targets(gvpn_config(gvsi->vpn), false));
+				config_targets(service_config_of(gvsi->vpn),
+					       false));
 }
 
 static void send_packet(struct ospf_link *link, struct cursor packet)
@@ -402,15 +403,15 @@ static struct bgp_key route_of(const struct gvpn *vpn)
 
 void gvsi_configure(struct gvpn *vpn, bool keep)
 {
-	const struct service_config *config = gvpn_config(vpn);
+	const struct service_config *config = service_config_of(vpn);
 	struct tag_list targets = config_targets(config, true);
 	struct bgp_key route = route_of(vpn);
 	struct pe *pe = vpn->gmpls->pe;
 	struct gvsi *gvsi = vpn->gvsi;
 
-	keep &= config->type == SERVICE_GVPXC && !config->is_ce;
+	keep &= config->type == SERVICE_GVPXC && !config->gvpn->is_ce;
 	if (gvsi && (!keep || !same_bytes(&route, &gvsi->route) ||
-		     gvsi->ospf.config->area != config->ospf.area)) {
+		     gvsi->ospf.config->area != config->gvpn->ospf.area)) {
 		gvsi_free(gvsi);
 		vpn->gvsi = gvsi = NULL;
 	}
@@ -427,7 +428,7 @@ void gvsi_configure(struct gvpn *vpn, bool keep)
 					    .now = pe->now };
 		ospf_start(&gvsi->ospf);
 	}
-	gvsi->ospf.config = &config->ospf;
+	gvsi->ospf.config = &config->gvpn->ospf;
 	bgp_announce(pe->bgp, &(struct bgp_nlri){ .key = route },
 		     cursor_of(targets.items,
 			       targets.count * sizeof(struct tag)),

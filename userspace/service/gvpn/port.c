@@ -42,7 +42,7 @@ struct gmpls_descriptor port_descriptor(const struct gvpn_port *port)
 	return (struct gmpls_descriptor){
 		types[channel],
 		channel == SWITCH_LABEL ? GMPLS_PACKET : GMPLS_ETHERNET,
-		(uint16_t)gvpn_config(port->vpn)->mtu, port->announced
+		(uint16_t)service_config_of(port->vpn)->mtu, port->announced
 	};
 }
 
@@ -58,9 +58,9 @@ bool port_imports(const struct gvpn_port *port, const struct pit_entry *entry)
 {
 	return entry && !entry_is_gvsi(entry) &&
 	       !same_bytes(&entry->ppi, &port->ppi) &&
-	       entry_has_target(entry,
-				config_port_targets(gvpn_config(port->vpn),
-						    port->config, false));
+	       entry_has_target(
+		       entry, config_port_targets(service_config_of(port->vpn),
+						  port->config, false));
 }
 
 struct text port_warning(const struct gvpn_port *port)
@@ -99,8 +99,8 @@ static bool is_news(const struct gvpn_port *port, uint64_t free)
 
 static void announce(struct gvpn_port *port, const struct port_id *ppi)
 {
-	struct tag_list targets =
-		config_port_targets(gvpn_config(port->vpn), port->config, true);
+	struct tag_list targets = config_port_targets(
+		service_config_of(port->vpn), port->config, true);
 	uint64_t before = port->announced;
 	struct gmpls_descriptor descriptor;
 	struct buf engineering = {};
@@ -163,7 +163,7 @@ static bool has_address(const struct link *link, const struct addr *addr)
 
 static enum reason sync_control(struct gvpn_port *port)
 {
-	const struct service_config *service = gvpn_config(port->vpn);
+	const struct service_config *service = service_config_of(port->vpn);
 	const struct addr *own = config_control_address(service, port->config);
 	struct via via = { .address = *config_control_peer(service,
 							   port->config) };
@@ -200,7 +200,7 @@ static bool is_taken(const struct gvpn_port *port, const struct port_id *cpi)
 
 static enum reason find_far_id(struct gvpn_port *port, struct port_id *far)
 {
-	*far = *config_far_id(gvpn_config(port->vpn), port->config);
+	*far = *config_far_id(service_config_of(port->vpn), port->config);
 	if (port_id_is_set(far))
 		return REASON_NONE;
 	*far = speaker_cpi(port);
@@ -331,7 +331,7 @@ static struct gvpn_port *take_port(struct gvpn *vpn, struct list *old,
 	port = xzalloc(sizeof(*port));
 	port->task.run = port_sync;
 	port->vpn = vpn;
-	port->near = *config_near_id(gvpn_config(vpn), config);
+	port->near = *config_near_id(service_config_of(vpn), config);
 	port->fault = REASON_SIGNALING;
 	return port;
 }

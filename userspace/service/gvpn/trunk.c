@@ -64,7 +64,7 @@ static uint32_t start(struct trunk *trunk, const struct pit_entry *far)
 	x->request.traffic =
 		(struct rsvp_traffic){ .rate = trunk->bandwidth,
 				       .burst = trunk->bandwidth / 10,
-				       .mtu = gvpn_config(vpn)->mtu,
+				       .mtu = service_config_of(vpn)->mtu,
 				       .form = RSVP_INTSERV };
 	if (trunk->config)
 		array_for_each(hop, &trunk->config->route)
@@ -283,12 +283,12 @@ static bool is_held(const struct gvpn *vpn, const struct trunk_config *config)
 
 void trunks_configure(struct gvpn *vpn, bool keep)
 {
-	const struct service_config *service = gvpn_config(vpn);
+	const struct service_config *service = service_config_of(vpn);
 
 	list_for_each(struct trunk, trunk, &vpn->trunks, of_vpn) {
 		bool stays = keep && !trunk->config;
 
-		array_for_each(config, &service->trunks) {
+		array_for_each(config, &service->gvpn->trunks) {
 			if (keep && !stays && !is_held(vpn, config) &&
 			    config_trunk_equal(config, trunk->config)) {
 				trunk->config = config;
@@ -298,7 +298,7 @@ void trunks_configure(struct gvpn *vpn, bool keep)
 		if (!stays)
 			trunk_free(trunk, "it was removed");
 	}
-	array_for_each(config, &service->trunks)
+	array_for_each(config, &service->gvpn->trunks)
 		if (keep && !is_held(vpn, config))
 			trunk_new(vpn, &config->to, config->bandwidth)->config =
 				config;
