@@ -31,6 +31,11 @@ void list_del(struct list_node *node);
 void *list_entry_after(const struct list *list, const struct list_node *node,
 		       size_t offset);
 
+static inline bool list_is_on(const struct list_node *node)
+{
+	return node->next;
+}
+
 static inline bool list_empty(const struct list *list)
 {
 	return !list_entry_after(list, NULL, 0);

@@ -457,6 +457,10 @@ void pw_sync(struct pseudowire *pw)
 
 	if (model->review && !model->review(pw))
 		return;
+	/* That may have opened it towards a peer that has no tunnel yet. */
+	for (size_t i = 0; i < count; i++)
+		if (all[i]->tunnel && list_is_on(&all[i]->tunnel->dirty))
+			tunnel_sync(all[i]->tunnel);
 	liveness_review(pw);
 	first = redundancy_review(pw);
 	if (first)

@@ -112,6 +112,8 @@ static void conn_close(struct stream *conn)
 static void count_pw_change(struct pe_user *user, const struct pseudowire *pw)
 {
 	container_of(user, struct node_pe, user)->pw_changes++;
+	if (pw->reason)
+		assert_true(pw_explain(pw).s[0]);
 }
 
 static void count_session_change(struct pe_user *user, const char *protocol,
