@@ -347,6 +347,16 @@ static void test_limits_of_a_port(void **state)
 	assert_call(sim_call(net.ce[3], "203.0.113.21", NULL, NULL), "is up");
 }
 
+static void test_limit_of_a_router(void **state)
+{
+	start(2, "", "");
+	sim_configure(net.pe[2], yamlf("rsvp: {lsp-limit: 1}\n%s",
+				       strdupa(edge_yaml(2, "", ""))));
+	assert_call(sim_call(net.ce[1], "203.0.113.21", NULL, NULL), "is up");
+	assert_call(sim_call(net.ce[1], "203.0.113.21", NULL, NULL),
+		    "Admission Control Failure (1/0)");
+}
+
 static void test_the_core_admits_bandwidth(void **state)
 {
 	start(2, "", "");
@@ -611,6 +621,7 @@ int main(void)
 		TEST(test_both_may_keep_theirs),
 		TEST(test_a_customer_chooses_its_callers),
 		TEST(test_limits_of_a_port),
+		TEST(test_limit_of_a_router),
 		TEST(test_the_core_admits_bandwidth),
 		TEST(test_free_bandwidth_has_a_threshold),
 		TEST(test_a_reload_keeps_circuits),

@@ -163,6 +163,12 @@ static void test_refusals(void **state)
 			  "|0c06 0000 05dc 0002 0018 00000000 4e6e6b28 00000000 00000000 00000000" UPSTREAM_LABEL(
 				  "00640000")),
 		  "01 0002" },
+		/* An MTU of 9000. */
+		{ PATH_WITH(
+			  CE2, VLAN,
+			  "|0c06 0000 2328 0002 0018 00000000 49989680 47f42400 00000000 00000000" UPSTREAM_LABEL(
+				  "00640000")),
+		  "15 0002" },
 		{ PATH_WITH(CE2, VLAN, TSPEC), "18 0006" },
 		{ PATH_WITH(CE2, VLAN, TSPEC UPSTREAM_LABEL("0fff0000")),
 		  "18 0006" },
@@ -421,6 +427,11 @@ static void test_shuffling(void **state)
 static void test_explicit_routes_in_transit(void **state)
 {
 	start("type: gvpw");
+	say(LONE_CORE, "01" SESSION(FAR, "00000000") HOP(NEXT_LINK)
+			       TIME PSC SENDER(FAR_CE) TSPEC);
+	expect_start("03" SESSION(FAR, "00000000")
+			     ERROR(OWN_LINK, "04 18 0006"));
+	assert_int_equal(edge->pe->gmpls->n_crossings, 0);
 	say(LONE_CORE, TRANSIT(STRICT(FAR)));
 	expect_start("03" SESSION(FAR, "00000000")
 			     ERROR(OWN_LINK, "04 18 0004"));
@@ -470,6 +481,14 @@ static void test_nesting(void **state)
 		       TIME STYLE FLOWSPEC FILTER(FAR_CE) LABEL("00005dc0"));
 	assert_int_equal(edge->kernel.pws->remote_label, 0x200);
 	assert_int_equal(edge->kernel.tunnels->hops.hop->label, 0x100);
+
+	/* A trunk cannot speak for a port of another edge. */
+	say(LONE_FAR, "01" SESSION(CE1, CE2) IN_TRUNK(FAR) TIME ROUTE_OBJECT(
+			      UNNUMBERED("04", OWN, "00000003")) PSC SENDER(CE2)
+			      TSPEC "|1501" UNNUMBERED("04", OWN, "00000004")
+				      UPSTREAM_LABEL("00000201"));
+	expect_start("03" SESSION(CE1, CE2) IN_TRUNK(OWN)
+			     ERROR(OWN, "04 02 0000"));
 }
 
 #define TEST(name) cmocka_unit_test_teardown(name, sim_teardown)
