@@ -1,17 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Label stack entries (RFC 3032), and the table of the labels on which a
- * namespace receives. The table does not own what it points to.
- */
+/* Label stack entries (RFC 3032), and what a label leads to. */
 #ifndef _L2VPN_LABEL_H
 #define _L2VPN_LABEL_H
 
-#include <linux/mpls.h>
-#include <net/mpls.h>
-
-#include "main.h"
-
-#define L2VPN_LABEL_MIN MPLS_LABEL_FIRST_UNRESERVED
-#define L2VPN_LABEL_MAX (MPLS_LS_LABEL_MASK >> MPLS_LS_LABEL_SHIFT)
+#include "label_table.h"
 
 static inline u32 l2vpn_lse_label(u32 lse)
 {
@@ -54,19 +46,43 @@ static inline void l2vpn_pull_outer(struct sk_buff *skb, unsigned int len)
 		skb->ip_summed = CHECKSUM_NONE;
 }
 
-/* Label 0 stands for "none" in these. */
-int l2vpn_label_bind(struct l2vpn_net *ln, u32 label, struct l2vpn_sink *sink,
-		     struct netlink_ext_ack *extack);
-void l2vpn_label_unbind(struct l2vpn_net *ln, u32 label);
-int l2vpn_label_move(struct l2vpn_net *ln, u32 from, u32 to,
-		     struct l2vpn_sink *sink, struct netlink_ext_ack *extack);
-/* Hands over a label that is bound. */
-void l2vpn_label_rebind(struct l2vpn_net *ln, u32 label,
-			struct l2vpn_sink *sink);
+/* One for each LSP that ends here, with room for nested ones. */
+#define L2VPN_MAX_EXPLICIT_NULLS 4
 
-struct l2vpn_sink *l2vpn_label_demux(struct l2vpn_net *ln,
-				     const struct sk_buff *skb,
-				     unsigned int *offset);
+/**
+ * l2vpn_label_demux - find what a labelled packet is for
+ * @ln: the namespace in which it arrived
+ * @skb: the packet, which may be shared and is not changed
+ * @offset: where the label stack starts; moved to the pseudowire's label
+ *
+ * Return: its sink, or NULL if the packet is not ours.
+ */
+static inline struct l2vpn_sink *l2vpn_label_demux(struct l2vpn_net *ln,
+						   const struct sk_buff *skb,
+						   unsigned int *offset)
+{
+	unsigned int nulls;
+
+	for (nulls = 0; nulls <= L2VPN_MAX_EXPLICIT_NULLS; nulls++) {
+		const __be32 *entry;
+		u32 lse, label;
+		__be32 copy;
+
+		entry = skb_header_pointer(skb, *offset, MPLS_HLEN, &copy);
+		if (!entry)
+			break;
+		lse = ntohl(*entry);
+		label = l2vpn_lse_label(lse);
+
+		if (label != MPLS_LABEL_IPV4NULL &&
+		    label != MPLS_LABEL_IPV6NULL)
+			return l2vpn_label_find(ln, label);
+		if (lse & MPLS_LS_S_MASK)
+			break;
+		*offset += MPLS_HLEN;
+	}
+	return NULL;
+}
 
 /* What lies behind a label. */
 struct l2vpn_framing {

@@ -32,7 +32,6 @@ static int __net_init l2vpn_net_init(struct net *net)
 	struct l2vpn_net *ln = l2vpn_net(net);
 
 	ln->net = net;
-	xa_init(&ln->labels);
 	xa_init(&ln->cores);
 	xa_init(&ln->accesses);
 	xa_init(&ln->tunnels);

@@ -15,7 +15,7 @@
 
 struct l2vpn_net {
 	struct net *net;
-	struct xarray labels; /* local label -> struct l2vpn_sink */
+	struct l2vpn_label_table __rcu *labels; /* NULL while there are none */
 	unsigned int path_gen; /* cached paths of another generation are stale */
 	struct xarray cores; /* ifindex -> struct l2vpn_core */
 	struct xarray accesses; /* ifindex -> struct l2vpn_access */

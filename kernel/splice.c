@@ -162,9 +162,9 @@ l2vpn_splice_unwrap(const struct l2vpn_splice *splice, struct sk_buff *skb)
 	return reason ?: skb->len < ETH_HLEN ? L2VPN_A_DROP_TRUNCATED : 0;
 }
 
-static void l2vpn_splice_xmit(const struct l2vpn_splice *splice,
-			      const struct l2vpn_path *path,
-			      struct sk_buff *skb, u32 hash)
+static __always_inline void l2vpn_splice_xmit(const struct l2vpn_splice *splice,
+					      const struct l2vpn_path *path,
+					      struct sk_buff *skb, u32 hash)
 {
 	unsigned int packets = l2vpn_packets_in(skb), len = skb->len, reason;
 
@@ -187,9 +187,10 @@ static void l2vpn_splice_xmit(const struct l2vpn_splice *splice,
 }
 
 /* IP cannot carry a packet that a virtual link has left whole. */
-static unsigned int l2vpn_splice_segment(const struct l2vpn_splice *splice,
-					 const struct l2vpn_path *path,
-					 struct sk_buff *skb, u32 hash)
+static noinline unsigned int
+l2vpn_splice_segment(const struct l2vpn_splice *splice,
+		     const struct l2vpn_path *path, struct sk_buff *skb,
+		     u32 hash)
 {
 	struct sk_buff *next;
 
@@ -211,13 +212,14 @@ static unsigned int l2vpn_splice_segment(const struct l2vpn_splice *splice,
 
 /* Returns a drop reason, or consumes the packet. */
 static unsigned int l2vpn_splice_swap(const struct l2vpn_splice *splice,
-				      struct sk_buff *skb, unsigned int offset)
+				      struct sk_buff *skb,
+				      const struct l2vpn_arrival *how)
 {
 	const struct l2vpn_path *path;
 	unsigned int reason;
 	u32 lse, hash;
 
-	reason = l2vpn_splice_parse(skb, offset, &lse, &hash);
+	reason = l2vpn_splice_parse(skb, how->offset, &lse, &hash);
 	if (unlikely(reason))
 		return reason;
 	hash = l2vpn_path_wants_hash(splice->out) ? jhash_1word(hash, 0) : 0;
@@ -232,7 +234,12 @@ static unsigned int l2vpn_splice_swap(const struct l2vpn_splice *splice,
 	*(__be32 *)skb->data = htonl(lse);
 	__vlan_hwaccel_clear_tag(skb);
 	skb->encapsulation = 0;
-	skb_scrub_packet(skb, true);
+	/* From MPLS to MPLS it meets no IP stack, and is like any in transit. */
+	if (how->transport == L2VPN_TRANSPORT_MPLS &&
+	    path->transport == L2VPN_TRANSPORT_MPLS)
+		skb_clear_tstamp(skb);
+	else
+		skb_scrub_packet(skb, true);
 	if (unlikely(skb_is_gso(skb) &&
 		     path->transport != L2VPN_TRANSPORT_MPLS))
 		return l2vpn_splice_segment(splice, path, skb, hash);
@@ -253,7 +260,7 @@ void l2vpn_splice_rcv(const struct l2vpn_splice *splice, struct sk_buff *skb,
 	else if (unlikely(!splice->out))
 		reason = L2VPN_A_DROP_PW_DOWN;
 	else
-		reason = l2vpn_splice_swap(splice, skb, how->offset);
+		reason = l2vpn_splice_swap(splice, skb, how);
 	if (unlikely(reason))
 		l2vpn_splice_drop(splice, skb, reason);
 }

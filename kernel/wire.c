@@ -15,7 +15,7 @@ static struct l2vpn_member *l2vpn_wire_only(struct list_head *members)
 static struct l2vpn_pw *l2vpn_wire_far_end(const struct l2vpn_pw_conf *conf)
 {
 	struct l2vpn_sink *sink =
-		xa_load(&conf->tunnel->ln->labels, conf->remote_label);
+		l2vpn_label_find(conf->tunnel->ln, conf->remote_label);
 	const struct l2vpn_pw_conf *far_conf;
 	struct l2vpn_pw *far;
 

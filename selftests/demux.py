@@ -3,6 +3,7 @@
 """Which labelled packets the module takes, and what the host gets to hear."""
 
 import errno
+import struct
 
 from lib import ktap
 from lib.daemon import Daemon, config, static_wire
@@ -65,6 +66,36 @@ def test_access_link_has_only_its_own_labels(lab):
     nl.do("core-new", {"ifindex": link})
     refused(nl, "tunnel-new", {**tunnel, "link": link, "access": True},
             errno.EBUSY, "core interface")
+
+
+def test_labels_come_and_go_anywhere_in_the_range(lab):
+    """1019 and 1020 lie in two blocks of the module's table."""
+    pe, peer = lab.router("pe", 1), lab.router("peer", 2)
+    lab.chain(pe, peer)
+    pe.ip("link add lan up type vpls")
+    nl, core = family(pe), Tap(peer, "core0", is_mpls)
+    host = Tap(pe, "lan", lambda p: kind_of(p) == EXPERIMENT)
+    pe_mac = mac(pe.links()["core0"]["address"])
+    nl.do("core-new", {"ifindex": pe.ifindex("core0")})
+    values = [16, 1019, 1020, 1021, 1048575]
+
+    def broadcast(value):
+        return frame(struct.pack("!I42x", value), dst=b"\xff" * 6)
+
+    for _ in range(2):
+        for n, value in enumerate(values, 1):
+            nl.do("tunnel-new", {"id": n, "peer": f"cb00710{n}"})
+            nl.do("pw-new", {"id": n, "tunnel-id": n, "enabled": True,
+                             "ifindex": pe.ifindex("lan"),
+                             "local-label": value, "remote-label": 200})
+        for gone in range(len(values)):
+            for value in 17, 2040, *values:
+                core.send(frame(label(value, True) + broadcast(value),
+                                kind=MPLS, dst=pe_mac))
+            for value in values[gone:]:
+                equal(host.receive(), broadcast(value))
+            nl.do("pw-del", {"id": gone + 1})
+            nl.do("tunnel-del", {"id": gone + 1})
 
 
 def test_other_labels_go_to_mpls_router(lab):

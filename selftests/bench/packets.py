@@ -80,6 +80,10 @@ def swap(splice: bool) -> float:
 Work = dict[str, tuple[str, Callable[[], float]]]
 
 PACKETS: Work = {
+    # First: once others have been at the slabs, the allocator may take its
+    # slow path for each packet, which is more than the two differ.
+    "router": ("mpls_router swap", lambda: swap(False)),
+    "splice": ("Splice", lambda: swap(True)),
     "floor": ("tc redirect, no encapsulation",
               lambda: unicast(paths.tc_redirect)),
     "tc": ("tc mpls mac_push", lambda: unicast(paths.tc_mpls)),
@@ -93,8 +97,6 @@ PACKETS: Work = {
                 lambda: unicast(paths.crowded)),
     "vxlan-flood": ("Broadcast to 16, VXLAN", lambda: broadcast(paths.vxlan)),
     "flood": ("Broadcast to 16, VPLS", lambda: broadcast(ours("vpls"))),
-    "router": ("mpls_router swap", lambda: swap(False)),
-    "splice": ("Splice", lambda: swap(True)),
 }
 
 BYTES: Work = {
