@@ -157,6 +157,7 @@ struct ldp_session {
 	struct hash prefixes; /* struct ldp_prefix */
 	struct hash pws; /* struct ldp_pw, by name */
 	size_t owned_pws;
+	uint32_t pw_types; /* a bit for each that it has had, to spare lookups */
 	struct hash groups; /* struct ldp_group */
 	struct list dirty_pws, timed_pws;
 	uint64_t next_pw_timer;

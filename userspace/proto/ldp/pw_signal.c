@@ -21,6 +21,11 @@ struct ldp_pw *ldp_pw_find(struct ldp_session *session,
 			 hash);
 }
 
+static uint32_t type_bit(uint16_t type)
+{
+	return 1U << type % 32;
+}
+
 struct ldp_pw *ldp_pw_get(struct ldp_session *session,
 			  const struct pw_name *name)
 {
@@ -32,6 +37,7 @@ struct ldp_pw *ldp_pw_get(struct ldp_session *session,
 	pw = xzalloc(sizeof(*pw) + key->len);
 	pw->session = session;
 	pw->name = pw_name_dup(name);
+	session->pw_types |= type_bit(name->type);
 	pw->awaited_label = LABEL_NONE;
 	memcpy(pw->key, key->data, key->len);
 	hash_add(&session->pws, &pw->hash, pw->key, key->len);
@@ -53,9 +59,12 @@ static struct ldp_pw *find_sibling(const struct ldp_pw *pw,
 	struct ldp_pw *sibling;
 
 	for (size_t i = 0; i < ARRAY_SIZE(types); i++) {
+		if (types[i] == pw->name->type ||
+		    !(pw->session->pw_types & type_bit(types[i])))
+			continue;
 		name.type = types[i];
 		sibling = ldp_pw_find(pw->session, &name);
-		if (sibling && sibling != pw && test(sibling))
+		if (sibling && test(sibling))
 			return sibling;
 	}
 	return NULL;
