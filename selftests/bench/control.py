@@ -5,7 +5,6 @@ import collections
 import json
 import os
 import socket
-import statistics
 import struct
 import subprocess
 import time
@@ -73,15 +72,19 @@ def signal_wires(lab: Lab, count: int) -> tuple[list[Metered], float, float]:
             max(peak_megabytes(daemon.process.pid) for daemon in both))
 
 
-def cost_of_wires(count: int) -> tuple[float, float]:
-    runs = []
-    for _ in range(3):
+def costs_of_wires(*counts: int) -> list[tuple[float, float]]:
+    """The least CPU and the most memory of five rounds. The sizes take turns,
+    for a shared machine has slow spells that outlast several runs.
+    """
+    runs: dict[int, list[tuple[float, float]]] = {n: [] for n in counts}
+    for count in counts * 5:
         with Lab() as lab:
-            runs.append(signal_wires(lab, count)[1:])
-    seconds = statistics.median(run[0] for run in runs)
-    megabytes = statistics.median(run[1] for run in runs)
-    report.row(f"{count:,} PWs", f"{seconds:.3f}", f"{megabytes:.0f}")
-    return seconds, megabytes
+            runs[count].append(signal_wires(lab, count)[1:])
+    costs = [(min(run[0] for run in runs[count]),
+              max(run[1] for run in runs[count])) for count in counts]
+    for count, (seconds, megabytes) in zip(counts, costs):
+        report.row(f"{count:,} PWs", f"{seconds:.3f}", f"{megabytes:.0f}")
+    return costs
 
 
 def processes_in(router: Router) -> list[int]:
@@ -124,7 +127,7 @@ def cost_of_frr(count: int, by_vtysh: bool) -> float:
 def pseudowires() -> None:
     report.heading("Two daemons: the costlier one", "CPU seconds", "MB")
     by_vtysh, by_file = cost_of_frr(1000, True), cost_of_frr(1000, False)
-    few, many, most = map(cost_of_wires, (1000, 10_000, 100_000))
+    few, many, most = costs_of_wires(1000, 10_000, 100_000)
     report.verdict("CPU at 1,000 / FRR's as a service", few[0] / by_vtysh, 0.01)
     report.verdict("CPU at 1,000 / FRR's with ldpd.conf", few[0] / by_file,
                    0.01)
