@@ -17,7 +17,7 @@ static void l2vpn_label_table_trim(struct l2vpn_net *ln)
 	if (table->used)
 		return;
 	RCU_INIT_POINTER(ln->labels, NULL);
-	kvfree_rcu(table, rcu);
+	kfree_rcu(table, rcu);
 }
 
 /* Makes it if need be. Returns NULL for lack of memory. */
@@ -28,7 +28,7 @@ static struct l2vpn_label_block *l2vpn_label_block_get(struct l2vpn_net *ln,
 	struct l2vpn_label_block *block;
 
 	if (!table) {
-		table = kvzalloc(sizeof(*table), GFP_KERNEL_ACCOUNT);
+		table = kzalloc(sizeof(*table), GFP_KERNEL_ACCOUNT);
 		if (!table)
 			return NULL;
 		rcu_assign_pointer(ln->labels, table);
@@ -37,7 +37,7 @@ static struct l2vpn_label_block *l2vpn_label_block_get(struct l2vpn_net *ln,
 	if (block)
 		return block;
 
-	block = kvzalloc(sizeof(*block), GFP_KERNEL_ACCOUNT);
+	block = kzalloc(sizeof(*block), GFP_KERNEL_ACCOUNT);
 	if (!block) {
 		l2vpn_label_table_trim(ln);
 		return NULL;
@@ -88,7 +88,7 @@ void l2vpn_label_unbind(struct l2vpn_net *ln, u32 label)
 	if (--block->used)
 		return;
 	RCU_INIT_POINTER(*l2vpn_label_block_slot(ln, label), NULL);
-	kvfree_rcu(block, rcu);
+	kfree_rcu(block, rcu);
 	rtnl_dereference(ln->labels)->used--;
 	l2vpn_label_table_trim(ln);
 }
