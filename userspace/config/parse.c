@@ -140,11 +140,6 @@ static void parse_list(struct parser *p, const struct key *key,
 	memcpy(field, &array, sizeof(array));
 }
 
-static void *zeros(struct obstack *memory, size_t size)
-{
-	return memset(obstack_alloc(memory, size), 0, size);
-}
-
 static void set_default(struct parser *p, const struct key *key,
 			const struct node *node, void *record)
 {
@@ -152,7 +147,7 @@ static void set_default(struct parser *p, const struct key *key,
 
 	if (key->part && !*key_part(key, record))
 		*key_part(key, record) =
-			zeros(&p->config->memory, key->part_size);
+			memory_zeros(&p->config->memory, key->part_size);
 	if (key->fallback) {
 		absent.kind = NODE_SCALAR;
 		absent.text = key->fallback;
@@ -176,8 +171,9 @@ static const void *defaults_of(struct parser *p, const struct record_type *type,
 			return defaults->record;
 
 	defaults = obstack_alloc(&p->tree.memory, sizeof(*defaults));
-	*defaults = (struct defaults){ p->defaults, type,
-				       zeros(&p->tree.memory, type->size) };
+	*defaults =
+		(struct defaults){ p->defaults, type,
+				   memory_zeros(&p->tree.memory, type->size) };
 	p->defaults = defaults;
 	for (const struct key *key = type->keys; key->name; key++)
 		set_default(p, key, node, defaults->record);

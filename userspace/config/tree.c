@@ -39,6 +39,11 @@ void memory_init(struct obstack *memory, size_t text_len)
 				   sizeof(void *), memory_chunk, free);
 }
 
+void *memory_zeros(struct obstack *memory, size_t size)
+{
+	return memset(obstack_alloc(memory, size), 0, size);
+}
+
 void tree_error(struct tree *tree, const struct node *node, const char *fmt,
 		...)
 {

@@ -74,5 +74,6 @@ const struct node *node_list_item(const struct node *list, size_t index);
 
 /* For what is made from a text of that length. */
 void memory_init(struct obstack *memory, size_t text_len);
+void *memory_zeros(struct obstack *memory, size_t size);
 
 #endif
