@@ -46,6 +46,7 @@ struct ldp {
 	uint32_t sequence; /* of the configuration */
 	uint32_t last_msg_id;
 	uint32_t last_epoch;
+	uint32_t pw_types; /* a bit for each that was seen, to spare lookups */
 	bool forwards; /* so our labels can outlast us */
 	uint64_t recovering_until;
 
@@ -157,7 +158,6 @@ struct ldp_session {
 	struct hash prefixes; /* struct ldp_prefix */
 	struct hash pws; /* struct ldp_pw, by name */
 	size_t owned_pws;
-	uint32_t pw_types; /* a bit for each that it has had, to spare lookups */
 	struct hash groups; /* struct ldp_group */
 	struct list dirty_pws, timed_pws;
 	uint64_t next_pw_timer;

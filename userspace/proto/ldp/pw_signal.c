@@ -37,7 +37,7 @@ struct ldp_pw *ldp_pw_get(struct ldp_session *session,
 	pw = xzalloc(sizeof(*pw) + key->len);
 	pw->session = session;
 	pw->name = pw_name_dup(name);
-	session->pw_types |= type_bit(name->type);
+	session->ldp->pw_types |= type_bit(name->type);
 	pw->awaited_label = LABEL_NONE;
 	memcpy(pw->key, key->data, key->len);
 	hash_add(&session->pws, &pw->hash, pw->key, key->len);
@@ -60,7 +60,7 @@ static struct ldp_pw *find_sibling(const struct ldp_pw *pw,
 
 	for (size_t i = 0; i < ARRAY_SIZE(types); i++) {
 		if (types[i] == pw->name->type ||
-		    !(pw->session->pw_types & type_bit(types[i])))
+		    !(pw->session->ldp->pw_types & type_bit(types[i])))
 			continue;
 		name.type = types[i];
 		sibling = ldp_pw_find(pw->session, &name);
