@@ -491,7 +491,8 @@ void ipls_start(struct service *service)
 	struct ipls *ipls = service->lan->ipls;
 
 	if (relic && ipls->label == LABEL_NONE)
-		relic_for_each_mac(mac, relic) inherit_ce(ipls, &(*mac)->spec);
+		relic_for_each_mac(mac, relic)
+			inherit_ce(ipls, &(*mac)->spec);
 	if (ipls->label == LABEL_NONE)
 		ipls->label = label_prefer(service->pe->labels,
 					   relic ? relic->label : 0);

@@ -160,8 +160,9 @@ static void add_lan(struct recovery *recovery, int ifindex)
 	dataplane_get_macs(recovery->pe->dp, ifindex, add_mac, lan);
 	lan->label = counters.local_label;
 	reserve(recovery, lan->label);
-	relic_for_each_mac(mac, lan) if ((*mac)->spec.key.port)
-		reserve(recovery, (*mac)->spec.label);
+	relic_for_each_mac(mac, lan)
+		if ((*mac)->spec.key.port)
+			reserve(recovery, (*mac)->spec.label);
 }
 
 static void note_ve(struct recovery *recovery, const struct pw_spec *spec)
@@ -224,8 +225,7 @@ static void sweep_lan(struct pe *pe, struct lan_relic *lan)
 	if (!ours && link_by_index(&pe->links, lan->ifindex))
 		dataplane_set_lan(
 			pe->dp, &(struct lan_spec){ .ifindex = lan->ifindex });
-	relic_for_each_mac(mac, lan)
-	{
+	relic_for_each_mac(mac, lan) {
 		if (!ours ||
 		    !service->model->keeps(service, &(*mac)->spec.key.mac))
 			dataplane_del_macs(pe->dp, &(*mac)->spec.key,

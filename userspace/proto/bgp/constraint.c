@@ -40,7 +40,8 @@ void bgp_constraint_count(struct bgp_session *session,
 	session->wanted_lengths[key.bits] += step;
 	session->wanted_prefixes += key.bits < WHOLE ? step : 0;
 	if (wanted->paths == add)
-		for_each_vpn_family(family) session->feeds[family].again = true;
+		for_each_vpn_family(family)
+			session->feeds[family].again = true;
 	if (!wanted->paths) {
 		hash_del(&session->wanted, &wanted->hash);
 		free(wanted);

@@ -135,8 +135,7 @@ static void reconfigure(struct bgp *bgp, struct bgp_neighbor *neighbor,
 	} else if (session) {
 		session->feeds[BGP_L2VPN].again |= old->discovery_routes !=
 						   now->discovery_routes;
-		for_each_vpn_family(family)
-		{
+		for_each_vpn_family(family) {
 			if (rank && session->feeds[family].on)
 				bgp_refresh_encode(&session->out, family);
 			session->feeds[family].refresh |=
@@ -295,8 +294,7 @@ void bgp_for_each_neighbor(const struct bgp *bgp, bgp_neighbor_fn *fn,
 			info.router_id = addr_from_u32(session->open.id);
 			info.hold_time = session->hold_time;
 			info.uptime = bgp->now() - session->since;
-			for_each_vpn_family(family)
-			{
+			for_each_vpn_family(family) {
 				info.received +=
 					session->feeds[family].received;
 				info.sent += session->feeds[family].sent;

@@ -132,9 +132,9 @@ static void resolve_collision(struct bgp_session *session)
 
 static bool shares_a_family(const struct bgp_session *session)
 {
-	for_each_vpn_family(
-		family) if (session->feeds[family].on &&
-			    session->open.families[family]) return true;
+	for_each_vpn_family(family)
+		if (session->feeds[family].on && session->open.families[family])
+			return true;
 	return false;
 }
 
