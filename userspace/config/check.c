@@ -20,6 +20,12 @@ struct buf *claim_key(struct checker *c, enum claim_kind kind,
 	return &c->key;
 }
 
+void claim_within(struct checker *c, const struct service_config *s,
+		  enum claim_kind kind, const void *bytes, size_t len)
+{
+	buf_put(claim_key(c, kind, bytes, len), &s->name, sizeof(s->name));
+}
+
 static const struct node *claimed(struct checker *c)
 {
 	const struct claim *claim;
@@ -57,11 +63,6 @@ void claim(struct checker *c, const struct node *node, const char *fmt, ...)
 	va_end(args);
 	tree_error(c->tree, node, "%s is used twice, first on line %u", what.s,
 		   first->line);
-}
-
-bool is_claimed(struct checker *c)
-{
-	return claimed(c);
 }
 
 void claim_device(struct checker *c, const struct node *node, const char *name)
@@ -405,9 +406,9 @@ static void gather_callers(struct checker *c, enum signaling signaling,
 					 sizeof(*prefix)),
 			       (uint8_t)signaling);
 			if (!config_waits(service) || !service->enabled ||
-			    service->signaling != signaling || claimed(c))
+			    service->signaling != signaling ||
+			    claim_shared(c, service->node))
 				continue;
-			claim_shared(c, service->node);
 			obstack_grow(&config->memory, prefix, sizeof(*prefix));
 			callers->count++;
 		}

@@ -40,12 +40,14 @@ struct checker {
 /* Starts the key for the next claim(). */
 struct buf *claim_key(struct checker *c, enum claim_kind kind,
 		      const void *bytes, size_t len);
+/* Likewise, for what counts only within the service. */
+void claim_within(struct checker *c, const struct service_config *s,
+		  enum claim_kind kind, const void *bytes, size_t len);
 /* The rest names the thing, for the error if another has claimed it. */
 void claim(struct checker *c, const struct node *node, const char *fmt, ...)
 	PRINTF(3, 4);
 /* For what may be shared. Returns the one that was first, if it was another. */
 const struct node *claim_shared(struct checker *c, const struct node *node);
-bool is_claimed(struct checker *c);
 void claim_device(struct checker *c, const struct node *node, const char *name);
 /* As a whole, or with @tagged for some VLANs. */
 void claim_port(struct checker *c, const struct node *node,

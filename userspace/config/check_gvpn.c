@@ -17,12 +17,6 @@ static void refuse_keys(struct checker *c, const struct node *node,
 #define REFUSE_KEYS(c, node, cause, ...) \
 	refuse_keys(c, node, (const char *const[]){ __VA_ARGS__, NULL }, cause)
 
-static void claim_in(struct checker *c, const struct service_config *s,
-		     enum claim_kind kind, const void *bytes, size_t len)
-{
-	buf_put(claim_key(c, kind, bytes, len), &s->name, sizeof(s->name));
-}
-
 static void check_identifiers(struct checker *c, const struct service_config *s,
 			      const struct port_config *p)
 {
@@ -47,7 +41,7 @@ static void check_identifiers(struct checker *c, const struct service_config *s,
 		       "the two ends of a link need different addresses");
 	}
 	if (port_id_is_set(&p->cpi)) {
-		claim_in(c, s, CLAIM_PORT_ID, &p->cpi, sizeof(p->cpi));
+		claim_within(c, s, CLAIM_PORT_ID, &p->cpi, sizeof(p->cpi));
 		claim(c, node_value(p->node, "cpi"), "the CPI %s",
 		      port_id_text(&p->cpi).s);
 	}
@@ -85,9 +79,8 @@ static void check_control(struct checker *c, const struct service_config *s,
 		      "BGP on this control channel");
 	}
 
-	claim_in(c, s, CLAIM_CONTROL, name, sizeof(*name));
-	if (apart && !is_claimed(c)) {
-		claim_shared(c, p->node);
+	claim_within(c, s, CLAIM_CONTROL, name, sizeof(*name));
+	if (apart && !claim_shared(c, p->node)) {
 		for (size_t i = 0; i < s->gvpn->ports.count; i++)
 			if (same_bytes(&s->gvpn->ports.items[i].port, name) &&
 			    s->gvpn->ports.items[i].channel != SWITCH_PORT)
@@ -167,10 +160,10 @@ static void gather_imports(struct checker *c, struct service_config *s)
 			false);
 
 		array_for_each(target, &targets) {
-			claim_in(c, s, CLAIM_TARGET, target, sizeof(*target));
-			if (is_claimed(c))
+			claim_within(c, s, CLAIM_TARGET, target,
+				     sizeof(*target));
+			if (claim_shared(c, s->node))
 				continue;
-			claim_shared(c, s->node);
 			obstack_grow(memory, target, sizeof(*target));
 			own->all_imports.count++;
 		}

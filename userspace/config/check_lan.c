@@ -3,12 +3,6 @@
 
 #include "config/check.h"
 
-static void claim_within(struct checker *c, const struct service_config *s,
-			 enum claim_kind kind, const void *bytes, size_t len)
-{
-	buf_put(claim_key(c, kind, bytes, len), &s->name, sizeof(s->name));
-}
-
 static void check_mac(struct checker *c, const struct service_config *s,
 		      const struct mac_config *entry)
 {
