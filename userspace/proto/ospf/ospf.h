@@ -97,6 +97,7 @@ void ospf_unwish(struct ospf *ospf);
 bool ospf_wish(struct ospf *ospf, const struct lsa_key *key,
 	       struct cursor body);
 
+struct lsa *lsa_find(const struct ospf *ospf, const struct lsa_key *key);
 uint16_t lsa_age(const struct ospf *ospf, const struct lsa *lsa);
 
 static inline struct cursor lsa_body(const struct lsa *lsa)

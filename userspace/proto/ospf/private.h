@@ -49,7 +49,6 @@ void ospf_on_update(struct ospf_link *link, struct cursor body);
 void ospf_on_ack(struct ospf_link *link, struct cursor body);
 
 /* database.c */
-struct lsa *lsa_find(const struct ospf *ospf, const struct lsa_key *key);
 struct lsa_header lsa_now(const struct ospf *ospf, const struct lsa *lsa);
 bool lsa_fits(const struct ospf *ospf, const struct lsa_header *header);
 struct lsa *lsa_install(struct ospf *ospf, const struct lsa_header *header,

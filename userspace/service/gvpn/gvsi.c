@@ -20,11 +20,6 @@ static struct gvsi *gvsi_of(const struct ospf *ospf)
 	return container_of(ospf, struct gvsi, ospf);
 }
 
-static uint32_t node_id(const struct gvsi *gvsi)
-{
-	return addr_to_u32(&gvsi->route.cpi.addr);
-}
-
 static uint32_t hash_of(const void *bytes, size_t len)
 {
 	unsigned int value;
@@ -90,7 +85,7 @@ static bool is_ours(const struct ospf *ospf, const struct lsa_key *key)
 
 	return lsa_is_opaque(key, OPAQUE_SHARE) ?
 		       key->router == gvsi->number :
-		       gvsi->leads && key->router == node_id(gvsi);
+		       gvsi->leads && key->router == gvsi_node_id(gvsi);
 }
 
 static const struct ospf_user from_ospf = { send_packet, on_adjacency, on_lsa,
@@ -200,7 +195,7 @@ static void meet_customer(struct gvsi *gvsi, const struct neighbor *neighbor)
 	adjacency->seen = true;
 	if (outlet) {
 		adjacency->outlet = outlet;
-		adjacency->link.own_id = node_id(gvsi);
+		adjacency->link.own_id = gvsi_node_id(gvsi);
 		ospf_link_start(&gvsi->ospf, &adjacency->link);
 	}
 }
@@ -300,8 +295,7 @@ static uint32_t gather(const struct gvsi *gvsi, struct cursor own,
 		struct cursor next =
 			cursor_of(reached.data + at, sizeof(lowest));
 		struct lsa_key key = share_key(cursor_u32(&next));
-		const struct lsa *lsa = hash_find(
-			&gvsi->ospf.lsas, &key, sizeof(key), struct lsa, hash);
+		const struct lsa *lsa = lsa_find(&gvsi->ospf, &key);
 
 		lowest = MIN(lowest, key.router);
 		if (lsa && lsa_age(&gvsi->ospf, lsa) < LSA_MAX_AGE)
@@ -324,7 +318,8 @@ static int by_ends(const void *a, const void *b)
 static void speak_for_node(struct gvsi *gvsi, struct te_link *links,
 			   size_t count)
 {
-	struct lsa_key key = { LSA_ROUTER, node_id(gvsi), node_id(gvsi) };
+	struct lsa_key key = { LSA_ROUTER, gvsi_node_id(gvsi),
+			       gvsi_node_id(gvsi) };
 	struct buf body = {};
 
 	if (count)
@@ -333,9 +328,9 @@ static void speak_for_node(struct gvsi *gvsi, struct te_link *links,
 	ospf_wish(&gvsi->ospf, &key, cursor_of(body.data, body.len));
 
 	key = (struct lsa_key){ LSA_OPAQUE_AREA, OPAQUE_TE << 24,
-				node_id(gvsi) };
+				gvsi_node_id(gvsi) };
 	body.len = 0;
-	te_number_put(&body, TE_ROUTER_ADDRESS, node_id(gvsi));
+	te_number_put(&body, TE_ROUTER_ADDRESS, gvsi_node_id(gvsi));
 	ospf_wish(&gvsi->ospf, &key, cursor_of(body.data, body.len));
 	for (size_t i = 0; i < count; i++) {
 		uint32_t instance =

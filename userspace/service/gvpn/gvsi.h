@@ -29,6 +29,12 @@ struct gvsi {
 	struct text problem; /* with a socket */
 };
 
+/* The router ID by which the customer knows the whole cross-connect. */
+static inline uint32_t gvsi_node_id(const struct gvsi *gvsi)
+{
+	return addr_to_u32(&gvsi->route.cpi.addr);
+}
+
 /* gvsi.c */
 /* Makes, changes or with @keep false ends it, as the configuration has it. */
 void gvsi_configure(struct gvpn *vpn, bool keep);

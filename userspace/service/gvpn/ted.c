@@ -160,8 +160,7 @@ const struct pit_entry *ted_egress(const struct gvpn_port *from,
 				   const struct port_id *dest, uint64_t rate)
 {
 	const struct gvsi *gvsi = from->vpn->gvsi;
-	struct search search = { from, dest, rate,
-				 .node = addr_to_u32(&gvsi->route.cpi.addr) };
+	struct search search = { from, dest, rate, .node = gvsi_node_id(gvsi) };
 	bool done;
 
 	if (dest->addr.family != AF_INET)
@@ -196,8 +195,7 @@ static void compare_end(void *ctx, uint32_t router, const struct te_link *link)
 
 bool ted_is_own(const struct gvsi *gvsi, const struct port_id *id)
 {
-	struct question question = { addr_to_u32(&gvsi->route.cpi.addr), id,
-				     false };
+	struct question question = { gvsi_node_id(gvsi), id, false };
 
 	for_each_link(gvsi, compare_end, &question);
 	return question.yes;
