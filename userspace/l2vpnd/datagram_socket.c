@@ -4,7 +4,6 @@
 
 #include <errno.h>
 #include <netinet/ip.h>
-#include <sys/random.h>
 #include <unistd.h>
 
 #include "l2vpnd/tcp.h"
@@ -164,8 +163,7 @@ static uint32_t io_random(struct datagram_io *io)
 {
 	uint32_t number;
 
-	if (getrandom(&number, sizeof(number), 0) != sizeof(number))
-		abort();
+	random_bytes(&number, sizeof(number));
 	return number;
 }
 

@@ -4,7 +4,6 @@
 
 #include <errno.h>
 #include <linux/l2tp.h>
-#include <sys/random.h>
 #include <unistd.h>
 
 #include "l2vpnd/tcp.h"
@@ -181,11 +180,9 @@ static void io_close(struct l2tp_io *io, int fd)
 	socket_free(socket_at(io, fd));
 }
 
-/* Up to 256 bytes, it neither fails nor stops short. */
 static void io_random(struct l2tp_io *io, void *to, size_t len)
 {
-	if (getrandom(to, len, 0) != (ssize_t)len)
-		abort();
+	random_bytes(to, len);
 }
 
 void l2tp_sockets_init(struct l2tp_sockets *sockets, struct event_base *base)

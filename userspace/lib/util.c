@@ -6,6 +6,7 @@
 #include <errno.h>
 #include <stdarg.h>
 #include <stdio.h>
+#include <sys/random.h>
 
 static void *checked(void *ptr)
 {
@@ -29,6 +30,12 @@ void *xrealloc(void *ptr, size_t size)
 char *xstrdup(const char *text)
 {
 	return checked(strdup(text));
+}
+
+void random_bytes(void *to, size_t len)
+{
+	if (getrandom(to, len, 0) != (ssize_t)len)
+		abort();
 }
 
 /* The size of the UTF-8 character at @s, or 0 if it is not one to print. */

@@ -43,6 +43,9 @@ void *xzalloc(size_t size) __attribute__((returns_nonnull));
 void *xrealloc(void *ptr, size_t size) __attribute__((returns_nonnull));
 char *xstrdup(const char *text) __attribute__((returns_nonnull));
 
+/* From the kernel. Up to 256 bytes, that neither fails nor stops short. */
+void random_bytes(void *to, size_t len);
+
 /* A short message that can be returned by value. What is too long is cut. */
 struct text {
 	char s[200];
