@@ -37,7 +37,7 @@ static bool parse_word(const char *text, struct buf *store)
 	if (parse_u32(text, &number))
 		buf_u32(store, number);
 	else if (addr_parse(&addr, text) && addr.family == AF_INET)
-		buf_put(store, addr.bytes, 4);
+		buf_addr(store, &addr);
 	else
 		return false;
 	return true;
@@ -163,9 +163,8 @@ static void format_any(const struct pw_ai *ai, struct buf *out)
 
 static struct text take_ipv4(struct cursor *c)
 {
-	struct addr addr = { .family = AF_INET };
+	struct addr addr = cursor_addr(c, AF_INET);
 
-	cursor_copy(c, addr.bytes, 4);
 	return addr_text(&addr);
 }
 

@@ -36,7 +36,7 @@ struct cookie pw_cookie(const struct pseudowire *pw, const struct addr *peer,
 	struct buf all = {};
 
 	buf_put(&all, &pw->service->name, sizeof(pw->service->name));
-	buf_put(&all, peer->bytes, family_size(peer->family));
+	buf_addr(&all, peer);
 	/* Its name has a number, which is what the relic has to tell. */
 	if (pw->key.origin == PW_TO_U_PE) {
 		buf_u32(&all, pw->key.near);

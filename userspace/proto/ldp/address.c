@@ -86,7 +86,7 @@ static void send_family(struct ldp_session *session, int family)
 
 	hash_for_each(struct ldp_host, host, &session->ldp->addresses, hash)
 		if (host->addr.family == family)
-			buf_put(&list, host->addr.bytes, family_size(family));
+			buf_addr(&list, &host->addr);
 	send_addresses(session, LDP_MSG_ADDRESS, family,
 		       cursor_of(list.data, list.len));
 	buf_free(&list);
@@ -100,12 +100,12 @@ void ldp_addresses_start(struct ldp_session *session)
 
 void ldp_addresses_input(struct ldp_session *session, const struct ldp_msg *msg)
 {
-	struct addr addr = { .family = (uint8_t)msg->family };
 	struct cursor list = msg->addresses;
 	struct ldp_host *host;
 
 	while (list.left) {
-		cursor_copy(&list, addr.bytes, family_size(addr.family));
+		struct addr addr = cursor_addr(&list, msg->family);
+
 		if (!addr_is_routable(&addr) && !addr_is_link_local(&addr))
 			continue;
 		host = ldp_host_find(&session->addresses, &addr);

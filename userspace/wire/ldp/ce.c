@@ -19,7 +19,7 @@ static uint32_t decode_list(struct cursor list, struct ce_binding *ce)
 	}
 	ce->unknown_family |= !addr.family;
 	while (addr.family && list.left) {
-		cursor_copy(&list, addr.bytes, family_size(addr.family));
+		addr = cursor_addr(&list, addr.family);
 		if (ce->count < CE_ADDRESSES_MAX)
 			ce->addresses[ce->count++] = addr;
 	}
@@ -53,8 +53,7 @@ void ldp_ce_encode(struct buf *out, const struct ce_binding *ce, bool mac)
 		buf_u16(out, ADDRESS_LIST);
 		mark = buf_open_length(out);
 		ldp_family_encode(out, ce->addresses[i].family);
-		buf_put(out, ce->addresses[i].bytes,
-			family_size(ce->addresses[i].family));
+		buf_addr(out, &ce->addresses[i]);
 		buf_close_length(out, mark);
 	}
 	if (mac) {

@@ -33,8 +33,7 @@ static const uint32_t *mandatory_tlvs(uint16_t type)
 
 void ldp_id_decode(struct cursor *in, struct ldp_id *id)
 {
-	id->lsr = (struct addr){ .family = AF_INET };
-	cursor_copy(in, id->lsr.bytes, family_size(AF_INET));
+	id->lsr = cursor_addr(in, AF_INET);
 	id->label_space = cursor_u16(in);
 }
 

@@ -62,7 +62,7 @@ static void put_address(struct buf *out, uint8_t type, const struct addr *addr)
 {
 	buf_u8(out, type);
 	buf_u8(out, (uint8_t)family_size(addr->family));
-	buf_put(out, addr->bytes, family_size(addr->family));
+	buf_addr(out, addr);
 }
 
 void ldp_points_add(struct buf *points, const struct pw_name *last,

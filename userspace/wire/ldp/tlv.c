@@ -168,20 +168,15 @@ static uint32_t decode_transport(const struct tlv *tlv, struct cursor *in,
 				 struct ldp_msg *msg)
 {
 	int family = tlv->bit == LDP_TLV_TRANSPORT4 ? AF_INET : AF_INET6;
-	struct addr *addr = &msg->hello.transport[family_index(family)];
 
-	addr->family = (uint8_t)family;
-	cursor_copy(in, addr->bytes, family_size(family));
+	msg->hello.transport[family_index(family)] = cursor_addr(in, family);
 	return LDP_OK;
 }
 
 static void encode_transport(const struct tlv *tlv, struct buf *out,
 			     const struct ldp_msg *msg)
 {
-	const struct addr *addr =
-		&msg->hello.transport[tlv->bit == LDP_TLV_TRANSPORT6];
-
-	buf_put(out, addr->bytes, family_size(addr->family));
+	buf_addr(out, &msg->hello.transport[tlv->bit == LDP_TLV_TRANSPORT6]);
 }
 
 static uint32_t decode_dual_stack(const struct tlv *tlv, struct cursor *in,

@@ -83,9 +83,8 @@ static uint16_t payload_checksum(const struct addr *source,
 
 static void take_addresses(struct cursor *in, int family, struct echo *echo)
 {
-	echo->source.family = echo->dest.family = (uint8_t)family;
-	cursor_copy(in, echo->source.bytes, family_size(family));
-	cursor_copy(in, echo->dest.bytes, family_size(family));
+	echo->source = cursor_addr(in, family);
+	echo->dest = cursor_addr(in, family);
 }
 
 /* These two leave the payload in @in, and return its protocol or 0. */
