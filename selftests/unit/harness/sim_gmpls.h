@@ -33,7 +33,7 @@ void sim_gmpls_unplug(struct node_pe *node);
 struct node_pe *sim_across(const struct node_pe *node, int ifindex);
 
 /* These give YAML that is good until the next call of either, or of yamlf(). @keys
- * are for the service, and @port for its port; both end in a comma if not empty.
+ * are for the service, and @port for its port.
  */
 const char *edge_yaml(int number, const char *keys, const char *port);
 const char *customer_yaml(int number, const char *keys, const char *port);
