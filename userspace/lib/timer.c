@@ -49,6 +49,12 @@ void timer_set(struct timers *timers, struct timer *timer, uint64_t when)
 	}
 }
 
+void timer_after(struct timers *timers, struct timer *timer, uint64_t delay)
+{
+	timer_set(timers, timer,
+		  delay == NEVER ? NEVER : timers->now() + delay);
+}
+
 uint64_t timers_next(const struct timers *timers)
 {
 	return timers->count ? timers->heap[1]->when : NEVER;

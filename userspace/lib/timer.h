@@ -14,10 +14,12 @@ struct timer {
 struct timers {
 	struct timer **heap;
 	size_t count, size;
+	clock_fn *now; /* only timer_after() needs it */
 };
 
-/* NEVER stops it. */
+/* With either, NEVER stops it. */
 void timer_set(struct timers *timers, struct timer *timer, uint64_t when);
+void timer_after(struct timers *timers, struct timer *timer, uint64_t delay);
 /* Stops and fires those that are due. */
 void timers_run(struct timers *timers, uint64_t now);
 uint64_t timers_next(const struct timers *timers);

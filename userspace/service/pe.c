@@ -311,7 +311,7 @@ struct pe *pe_new(struct dataplane *dp, bool kernel, const struct pe_io *io,
 	pe->dp = dp;
 	pe->kernel = kernel;
 	pe->user = user;
-	pe->now = now;
+	pe->now = pe->timers.now = now;
 	pe->retry_at = pe->discovery_at = NEVER;
 	pe_events_init(pe);
 	pe->labels = label_pool_new(now);

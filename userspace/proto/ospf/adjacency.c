@@ -47,7 +47,7 @@ static void on_hello_timer(struct timer *timer)
 		buf_u32(&body, link->neighbor);
 	ospf_send(link, OSPF_HELLO, &body);
 	buf_free(&body);
-	ospf_after(link->ospf, timer, SECONDS(config->hello_interval));
+	timer_after(link->ospf->timers, timer, SECONDS(config->hello_interval));
 }
 
 /* To a state that has no lists. */
@@ -64,8 +64,8 @@ static void fall_back(struct ospf_link *link, enum ospf_state state,
 		debt_free(&link->unacknowledged, debt);
 	buf_free(&link->summary);
 	buf_free(&link->description);
-	ospf_after(link->ospf, &link->exchange, NEVER);
-	ospf_after(link->ospf, &link->flood, NEVER);
+	timer_after(link->ospf->timers, &link->exchange, NEVER);
+	timer_after(link->ospf->timers, &link->flood, NEVER);
 	if (why)
 		link->problem = textf("%s", why);
 	if (was_full)
@@ -82,7 +82,8 @@ static void repeat_description(struct ospf_link *link)
 {
 	ospf_send(link, OSPF_DESCRIPTION, &link->description);
 	if (link->master)
-		ospf_after(link->ospf, &link->exchange, RETRANSMIT_INTERVAL);
+		timer_after(link->ospf->timers, &link->exchange,
+			    RETRANSMIT_INTERVAL);
 }
 
 static void describe(struct ospf_link *link)
@@ -139,7 +140,7 @@ static void request(struct ospf_link *link)
 	}
 	ospf_send(link, OSPF_REQUEST, &body);
 	buf_free(&body);
-	ospf_after(link->ospf, &link->exchange, RETRANSMIT_INTERVAL);
+	timer_after(link->ospf->timers, &link->exchange, RETRANSMIT_INTERVAL);
 }
 
 void ospf_load(struct ospf_link *link)
@@ -150,7 +151,7 @@ void ospf_load(struct ospf_link *link)
 		request(link);
 		return;
 	}
-	ospf_after(link->ospf, &link->exchange, NEVER);
+	timer_after(link->ospf->timers, &link->exchange, NEVER);
 	link->state = OSPF_FULL;
 	link->problem = (struct text){ "" };
 	link->ospf->user->adjacency_changed(link, NULL);
@@ -303,7 +304,8 @@ static void on_hello(struct ospf_link *link, uint32_t router,
 	if (link->state != OSPF_DOWN && router != link->neighbor)
 		fall_back(link, OSPF_DOWN, "its router ID changed");
 	link->neighbor = router;
-	ospf_after(link->ospf, &link->inactivity, SECONDS(hello.dead_interval));
+	timer_after(link->ospf->timers, &link->inactivity,
+		    SECONDS(hello.dead_interval));
 	if (link->state == OSPF_DOWN || (!listed && link->state > OSPF_INIT)) {
 		fall_back(link, OSPF_INIT, "it does not hear us");
 		on_hello_timer(&link->hello);
@@ -355,7 +357,7 @@ void ospf_link_stop(struct ospf_link *link, const char *why)
 {
 	fall_back(link, OSPF_DOWN, why);
 	on_hello_timer(&link->hello);
-	ospf_after(link->ospf, &link->hello, NEVER);
-	ospf_after(link->ospf, &link->inactivity, NEVER);
+	timer_after(link->ospf->timers, &link->hello, NEVER);
+	timer_after(link->ospf->timers, &link->inactivity, NEVER);
 	list_del(&link->link);
 }

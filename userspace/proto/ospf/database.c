@@ -206,7 +206,7 @@ void ospf_start(struct ospf *ospf)
 void ospf_stop(struct ospf *ospf)
 {
 	ospf_unwish(ospf);
-	ospf_after(ospf, &ospf->sweep, NEVER);
+	timer_after(ospf->timers, &ospf->sweep, NEVER);
 	hash_for_each(struct lsa, lsa, &ospf->lsas, hash)
 		lsa_free(ospf, lsa);
 }

@@ -17,13 +17,6 @@ struct debt {
 	bool asked;
 };
 
-static inline void ospf_after(struct ospf *ospf, struct timer *timer,
-			      uint64_t delay)
-{
-	timer_set(ospf->timers, timer,
-		  delay == NEVER ? NEVER : ospf->now() + delay);
-}
-
 /* adjacency.c */
 void ospf_send(struct ospf_link *link, uint8_t type, const struct buf *body);
 /* How much a packet's body should hold. */

@@ -68,7 +68,7 @@ static void refresh(struct rsvp_leg *leg)
 	leg->pause = leg->reserved ?
 			     delay :
 			     MIN(delay, MAX(2 * leg->pause, FIRST_PAUSE));
-	rsvp_after(rsvp, &leg->refresh, leg->pause);
+	timer_after(rsvp->timers, &leg->refresh, leg->pause);
 }
 
 static void on_refresh_timer(struct timer *timer)
@@ -78,8 +78,8 @@ static void on_refresh_timer(struct timer *timer)
 
 static void leg_free(struct rsvp_leg *leg)
 {
-	rsvp_after(leg->peer->rsvp, &leg->refresh, NEVER);
-	rsvp_after(leg->peer->rsvp, &leg->expiry, NEVER);
+	timer_after(leg->peer->rsvp->timers, &leg->refresh, NEVER);
+	timer_after(leg->peer->rsvp->timers, &leg->expiry, NEVER);
 	hash_del(&leg->peer->legs[leg->inbound], &leg->hash);
 	if (leg->mate)
 		leg->mate->mate = NULL;
@@ -162,7 +162,7 @@ struct rsvp_leg *rsvp_call(struct rsvp_peer *peer,
 	leg->mate = mate;
 	if (mate)
 		mate->mate = leg;
-	rsvp_after(peer->rsvp, &leg->expiry, SETUP_TIME);
+	timer_after(peer->rsvp->timers, &leg->expiry, SETUP_TIME);
 	refresh(leg);
 	return leg;
 }
@@ -182,12 +182,13 @@ static void keep(struct rsvp_leg *leg, const struct rsvp_msg *msg)
 	uint64_t period = MIN(MAX(msg->refresh, REFRESH_MIN), REFRESH_MAX);
 	bool changed = !same_bytes(&leg->opaque, &msg->opaque);
 
-	rsvp_after(leg->peer->rsvp, &leg->expiry, period * 21 / 4);
+	timer_after(leg->peer->rsvp->timers, &leg->expiry, period * 21 / 4);
 	leg->opaque = msg->opaque;
 	/* Not at once, or a customer could flood the core through us. */
 	if (changed && leg->mate && leg->mate->reserved &&
 	    leg->mate->refresh.when > leg->peer->rsvp->now() + FIRST_PAUSE)
-		rsvp_after(leg->peer->rsvp, &leg->mate->refresh, FIRST_PAUSE);
+		timer_after(leg->peer->rsvp->timers, &leg->mate->refresh,
+			    FIRST_PAUSE);
 }
 
 static void on_path(struct rsvp_peer *peer, struct rsvp_leg *leg,

@@ -13,12 +13,6 @@ void rsvp_send(struct rsvp_peer *peer, struct rsvp_msg *msg)
 	buf_free(&out);
 }
 
-void rsvp_after(struct rsvp *rsvp, struct timer *timer, uint64_t delay)
-{
-	timer_set(rsvp->timers, timer,
-		  delay == NEVER ? NEVER : rsvp->now() + delay);
-}
-
 static uint64_t hello_interval(const struct rsvp_peer *peer)
 {
 	return port_id_is_set(&peer->adjacency) ?
@@ -40,15 +34,15 @@ static void on_hello_timer(struct timer *timer)
 
 	if (hello_interval(peer))
 		send_hello(peer, false);
-	rsvp_after(peer->rsvp, timer, hello_interval(peer) ?: NEVER);
+	timer_after(peer->rsvp->timers, timer, hello_interval(peer) ?: NEVER);
 }
 
 static void expect_hello(struct rsvp_peer *peer)
 {
-	rsvp_after(peer->rsvp, &peer->silence,
-		   peer->heard && hello_interval(peer) ?
-			   hello_interval(peer) * 7 / 2 :
-			   NEVER);
+	timer_after(peer->rsvp->timers, &peer->silence,
+		    peer->heard && hello_interval(peer) ?
+			    hello_interval(peer) * 7 / 2 :
+			    NEVER);
 }
 
 static void lose(struct rsvp_peer *peer, const char *why)
@@ -120,5 +114,5 @@ void rsvp_peer_reconfigure(struct rsvp_peer *peer)
 void rsvp_peer_stop(struct rsvp_peer *peer, const char *why)
 {
 	lose(peer, why);
-	rsvp_after(peer->rsvp, &peer->hello, NEVER);
+	timer_after(peer->rsvp->timers, &peer->hello, NEVER);
 }

@@ -7,7 +7,6 @@
 
 /* peer.c */
 void rsvp_send(struct rsvp_peer *peer, struct rsvp_msg *msg);
-void rsvp_after(struct rsvp *rsvp, struct timer *timer, uint64_t delay);
 
 /* leg.c */
 void rsvp_leg_input(struct rsvp_peer *peer, const struct rsvp_msg *msg);

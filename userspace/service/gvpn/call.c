@@ -24,7 +24,8 @@ void calls_wake(struct gvpn *vpn)
 		/* What a provider says often must not make us call as often. */
 		if (call->retry.place &&
 		    call->retry.when > vpn->gmpls->pe->now() + 2 * RETRY_MIN)
-			gmpls_after(vpn->gmpls, &call->retry, RETRY_MIN);
+			timer_after(&vpn->gmpls->pe->timers, &call->retry,
+				    RETRY_MIN);
 		touch(call);
 	}
 }
@@ -64,7 +65,7 @@ void call_ended(struct call *call)
 	call->backoff =
 		x->up ? RETRY_MIN :
 			MIN(MAX(2 * call->backoff, RETRY_MIN), RETRY_MAX);
-	gmpls_after(gmpls, &call->retry,
+	timer_after(&gmpls->pe->timers, &call->retry,
 		    call->backoff +
 			    gmpls->io->random(gmpls->io) % (RETRY_MIN / 4) +
 			    yields * RETRY_MIN / 2);
@@ -198,7 +199,7 @@ static void take_config(struct call *call, const struct call_config *config)
 	for (size_t i = 0; i < config->route.count; i++)
 		call->route[i] = config->route.items[i];
 	call->backoff = 0;
-	gmpls_after(call->vpn->gmpls, &call->retry, NEVER);
+	timer_after(&call->vpn->gmpls->pe->timers, &call->retry, NEVER);
 	touch(call);
 }
 
@@ -221,7 +222,7 @@ void call_free(struct call *call)
 	if (call->crossing)
 		crossing_end(call->crossing, RSVP_OK, "it was released");
 	bearer_free(call->bearer);
-	gmpls_after(call->vpn->gmpls, &call->retry, NEVER);
+	timer_after(&call->vpn->gmpls->pe->timers, &call->retry, NEVER);
 	list_del(&call->task.link);
 	list_del(&call->of_vpn);
 	free(call);

@@ -39,7 +39,7 @@ void gmpls_free(struct gmpls *gmpls)
 	while ((x = list_first(&gmpls->crossings, struct crossing, link)))
 		crossing_end(x, RSVP_NO_ROUTE, "the daemon stops");
 	neighbors_sync_core(gmpls, false);
-	gmpls_after(gmpls, &gmpls->idle, NEVER);
+	timer_after(&gmpls->pe->timers, &gmpls->idle, NEVER);
 	free(gmpls);
 }
 

@@ -222,13 +222,6 @@ static inline const struct gvpn_config *gvpn_config(const struct gvpn *vpn)
 	return vpn->service->config->gvpn;
 }
 
-static inline void gmpls_after(struct gmpls *gmpls, struct timer *timer,
-			       uint64_t delay)
-{
-	timer_set(&gmpls->pe->timers, timer,
-		  delay == NEVER ? NEVER : gmpls->pe->now() + delay);
-}
-
 static inline void gmpls_queue(struct gmpls *gmpls, struct task *task)
 {
 	list_add(&gmpls->tasks, &task->link);

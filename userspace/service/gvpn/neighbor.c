@@ -347,7 +347,7 @@ struct neighbor *neighbor_in_core(struct gmpls *gmpls, const struct via *via)
 		return NULL;
 	}
 	if (!gmpls->n_core_neighbors++)
-		gmpls_after(gmpls, &gmpls->idle, IDLE_CHECK);
+		timer_after(&gmpls->pe->timers, &gmpls->idle, IDLE_CHECK);
 	return neighbor_new(gmpls, via, local, SIZE_MAX);
 }
 
@@ -359,7 +359,8 @@ static void on_idle_timer(struct timer *timer)
 		if (!neighbor->vpn && !neighbor->peer.heard &&
 		    !rsvp_peer_legs(&neighbor->peer))
 			neighbor_free(neighbor, "it is idle");
-	gmpls_after(gmpls, timer, gmpls->n_core_neighbors ? IDLE_CHECK : NEVER);
+	timer_after(&gmpls->pe->timers, timer,
+		    gmpls->n_core_neighbors ? IDLE_CHECK : NEVER);
 }
 
 static bool has_family(const struct pe *pe, const struct link *link, int family)

@@ -110,7 +110,7 @@ void trunk_ended(struct trunk *trunk)
 	hash_del(&x->gmpls->trunks, &trunk->hash);
 	trunk->id = (struct port_id){};
 	trunk->crossing = NULL;
-	gmpls_after(x->gmpls, &trunk->timer, RETRY_PAUSE);
+	timer_after(&x->gmpls->pe->timers, &trunk->timer, RETRY_PAUSE);
 	touch(trunk);
 }
 
@@ -118,7 +118,7 @@ static void trunk_free(struct trunk *trunk, const char *why)
 {
 	if (trunk->crossing)
 		crossing_end(trunk->crossing, RSVP_OK, why);
-	gmpls_after(trunk->vpn->gmpls, &trunk->timer, NEVER);
+	timer_after(&trunk->vpn->gmpls->pe->timers, &trunk->timer, NEVER);
 	list_del(&trunk->task.link);
 	list_del(&trunk->of_vpn);
 	free(trunk);
@@ -156,7 +156,8 @@ static void trunk_sync(struct task *task)
 		trunk_free(trunk, "it is no longer used");
 	} else if (trunk->is_head && list_empty(&trunk->ends) &&
 		   !trunk->timer.place) {
-		gmpls_after(trunk->vpn->gmpls, &trunk->timer, LINGER);
+		timer_after(&trunk->vpn->gmpls->pe->timers, &trunk->timer,
+			    LINGER);
 	}
 }
 
@@ -243,7 +244,7 @@ uint32_t trunk_carry(struct crossing *x, struct gvpn *vpn,
 			return crossing_refuse(x, error, "%s", chosen->why.s);
 	}
 	chosen->expired = false;
-	gmpls_after(x->gmpls, &chosen->timer, NEVER);
+	timer_after(&x->gmpls->pe->timers, &chosen->timer, NEVER);
 	end_in_trunk(&x->ends[DOWNSTREAM], chosen);
 	return RSVP_OK;
 }
