@@ -43,9 +43,7 @@ static unsigned int l2vpn_access_hook(void *priv, struct sk_buff *skb,
 	const struct l2vpn_access *access = priv;
 	struct l2vpn_sink *sink;
 
-	if (skb->protocol != htons(ETH_P_MPLS_UC) ||
-	    skb->pkt_type != PACKET_HOST ||
-	    (skb_vlan_tag_present(skb) && skb_vlan_tag_get_id(skb)))
+	if (!l2vpn_mpls_hook_wants(skb))
 		return NF_ACCEPT;
 	sink = l2vpn_label_demux(access->ln, skb, &how.offset);
 	if (!sink)
@@ -84,14 +82,7 @@ struct l2vpn_access *l2vpn_access_get(struct net_device *dev,
 		return ERR_PTR(-ENOMEM);
 	access->ln = ln;
 	access->users = 1;
-	access->hook = (struct nf_hook_ops){
-		.hook = l2vpn_access_hook,
-		.dev = dev,
-		.priv = access,
-		.pf = NFPROTO_NETDEV,
-		.hooknum = NF_NETDEV_INGRESS,
-		.priority = INT_MAX, /* behind the operator's filters */
-	};
+	access->hook = l2vpn_mpls_hook(dev, l2vpn_access_hook, access);
 
 	err = xa_insert(&ln->accesses, dev->ifindex, access,
 			GFP_KERNEL_ACCOUNT);

@@ -1,7 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
 
-#include <linux/if_vlan.h>
-
 #include "access.h"
 #include "conduit.h"
 #include "core.h"
@@ -11,22 +9,14 @@
 #include "path.h"
 #include "port.h"
 
-/* A netfilter hook, unlike a packet type, can take our packets without a
- * clone and leave all others to mpls_router.
- */
 static unsigned int l2vpn_core_hook(void *priv, struct sk_buff *skb,
 				    const struct nf_hook_state *state)
 {
 	struct l2vpn_arrival how = { .transport = L2VPN_TRANSPORT_MPLS };
 	struct l2vpn_sink *sink;
 
-	if (skb->protocol != htons(ETH_P_MPLS_UC) ||
-	    skb->pkt_type != PACKET_HOST)
+	if (!l2vpn_mpls_hook_wants(skb))
 		return NF_ACCEPT;
-	/* It is a VLAN device's, and comes again if that is a core interface. */
-	if (skb_vlan_tag_present(skb) && skb_vlan_tag_get_id(skb))
-		return NF_ACCEPT;
-
 	sink = l2vpn_label_demux(priv, skb, &how.offset);
 	if (!sink)
 		return NF_ACCEPT;
@@ -54,14 +44,7 @@ int l2vpn_core_add(struct net_device *dev, struct netlink_ext_ack *extack)
 	core = kzalloc(sizeof(*core), GFP_KERNEL_ACCOUNT);
 	if (!core)
 		return -ENOMEM;
-	core->hook = (struct nf_hook_ops){
-		.hook = l2vpn_core_hook,
-		.dev = dev,
-		.priv = ln,
-		.pf = NFPROTO_NETDEV,
-		.hooknum = NF_NETDEV_INGRESS,
-		.priority = INT_MAX, /* behind the operator's filters */
-	};
+	core->hook = l2vpn_mpls_hook(dev, l2vpn_core_hook, ln);
 
 	err = xa_insert(&ln->cores, dev->ifindex, core, GFP_KERNEL_ACCOUNT);
 	if (err)
