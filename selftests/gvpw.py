@@ -3,6 +3,7 @@
 """Circuits that customers signal, in the network of lib/gvpn.py."""
 
 import json
+import re
 import socket
 import time
 
@@ -184,6 +185,32 @@ def test_customers_are_kept_apart(lab):
     equal(arrived[16] >> 1 & 7, 0)  # the traffic class
     equal(taps[1].drain(), [])
     net.d["pe1"].wait_drops({"wrong-source": 1, "label-stack": 2}, None)
+
+
+def test_policers_of_a_crashed_daemon_go(lab):
+    """Even if the port is no longer one. The operator's own filter stays."""
+    net = network(lab)
+    ce, pe = net.ce, net.pe
+    labels = {"channel": "label"}
+    start(net, **{f"pe{n}": edge(pe[n], service(port(ce[n], **labels)))
+                  for n in pe},
+          **{f"ce{n}": at_customer(ce[n], labels) for n in ce})
+    for n in pe:
+        wait_ports(net.d[f"pe{n}"], 2)
+    for _ in range(2):
+        connect(net, ce[1], ce[2], ce[2].cpi, "--bandwidth", "1M")
+    pe[1].run("tc", *"filter add dev eth1 ingress priority 77 handle 5 protocol"
+              " mpls_uc flower mpls_label 5 action police rate 5Kbit burst 5k"
+              .split())
+
+    def rates():
+        return sorted(re.findall(r"rate (\w+)", pe[1].run(
+            "tc", "filter", "show", "dev", "eth1", "ingress").stdout))
+
+    net.d["pe1"].kill()
+    equal(rates(), ["1Mbit", "1Mbit", "5Kbit"])
+    start(net, pe1=edge(pe[1]))
+    equal(rates(), ["5Kbit"])
 
 
 def test_a_dead_customer_times_out(lab):

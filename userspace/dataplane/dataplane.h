@@ -119,7 +119,8 @@ void dataplane_del_session(struct dataplane *dp,
 int dataplane_police(struct dataplane *dp, int ifindex, uint32_t label,
 		     uint64_t rate, uint64_t burst);
 void dataplane_unpolice(struct dataplane *dp, int ifindex, uint32_t label);
-void dataplane_unpolice_all(struct dataplane *dp, int ifindex);
+/* On every link, and also those of an earlier run. */
+void dataplane_unpolice_all(struct dataplane *dp);
 
 /* Routes. */
 struct hop {

@@ -10,9 +10,13 @@
 
 #include "lib/label.h"
 
+#define INGRESS TC_H_MAKE(TC_H_CLSACT, TC_H_MIN_INGRESS)
+
 /* Ours. A priority has filters of one protocol. */
 #define PRIORITY_FRAMES 76
 #define PRIORITY_LABELS 77
+/* On the action. By this a later run tells our filters from the operator's. */
+#define COOKIE "l2vpnd"
 
 /* The kernel counts the burst in these, and wants a table that it never reads. */
 #define TICKS_PER_SECOND (1000000000 / 64)
@@ -34,7 +38,7 @@ static struct tcmsg filter_of(int ifindex, uint32_t label)
 	return (struct tcmsg){
 		.tcm_ifindex = ifindex,
 		.tcm_handle = all ? 1 : label,
-		.tcm_parent = TC_H_MAKE(TC_H_CLSACT, TC_H_MIN_INGRESS),
+		.tcm_parent = INGRESS,
 		.tcm_info = all ? PRIORITY_FRAMES << 16 | htons(ETH_P_ALL) :
 				  PRIORITY_LABELS << 16 | htons(ETH_P_MPLS_UC),
 	};
@@ -71,6 +75,7 @@ static void put_action(struct nlmsghdr *nlh, uint64_t rate, uint64_t burst,
 	struct nlattr *first = mnl_attr_nest_start(nlh, 1), *options;
 
 	mnl_attr_put_strz(nlh, TCA_ACT_KIND, "police");
+	mnl_attr_put_strz(nlh, TCA_ACT_COOKIE, COOKIE);
 	options = mnl_attr_nest_start(nlh, TCA_ACT_OPTIONS);
 	mnl_attr_put(nlh, TCA_POLICE_TBF, sizeof(police), &police);
 	mnl_attr_put(nlh, TCA_POLICE_RATE, sizeof(table), table);
@@ -124,10 +129,52 @@ void dataplane_unpolice(struct dataplane *dp, int ifindex, uint32_t label)
 	delete_filter(dp, &filter);
 }
 
-void dataplane_unpolice_all(struct dataplane *dp, int ifindex)
+static int collect_clsact(const struct nlmsghdr *nlh, void *ifindexes)
 {
-	struct tcmsg labels = filter_of(ifindex, 0);
+	const struct tcmsg *qdisc = mnl_nlmsg_get_payload(nlh);
 
-	dataplane_unpolice(dp, ifindex, LABEL_NONE);
-	delete_filter(dp, &labels);
+	if (qdisc->tcm_parent == TC_H_CLSACT)
+		buf_u32(ifindexes, (uint32_t)qdisc->tcm_ifindex);
+	return MNL_CB_OK;
+}
+
+static int collect_ours(const struct nlmsghdr *nlh, void *filters)
+{
+	const struct nlattr *options[TCA_FLOWER_ACT + 1] = {}, *actions[2] = {};
+	const struct nlattr *action[TCA_ACT_COOKIE + 1] = {};
+	const struct nlattr *tb[TCA_OPTIONS + 1] = {};
+
+	nl_parse(nlh, sizeof(struct tcmsg), tb, ARRAY_SIZE(tb));
+	if (!nl_string_is(tb[TCA_KIND], "flower"))
+		return MNL_CB_OK;
+	nl_parse_nest(tb[TCA_OPTIONS], options, ARRAY_SIZE(options));
+	nl_parse_nest(options[TCA_FLOWER_ACT], actions, ARRAY_SIZE(actions));
+	nl_parse_nest(actions[1], action, ARRAY_SIZE(action));
+	if (nl_string_is(action[TCA_ACT_COOKIE], COOKIE))
+		buf_put(filters, mnl_nlmsg_get_payload(nlh),
+			sizeof(struct tcmsg));
+	return MNL_CB_OK;
+}
+
+void dataplane_unpolice_all(struct dataplane *dp)
+{
+	struct buf ifindexes = {}, filters = {};
+	struct tcmsg filter = {};
+
+	tc_start(dp, RTM_GETQDISC, NLM_F_DUMP, &filter);
+	nl_request(dp, dp->route, collect_clsact, &ifindexes);
+
+	filter.tcm_parent = INGRESS;
+	for (struct cursor c = cursor_of(ifindexes.data, ifindexes.len);
+	     c.left;) {
+		filter.tcm_ifindex = (int)cursor_u32(&c);
+		tc_start(dp, RTM_GETTFILTER, NLM_F_DUMP, &filter);
+		nl_request(dp, dp->route, collect_ours, &filters);
+	}
+	for (struct cursor c = cursor_of(filters.data, filters.len); c.left;) {
+		cursor_copy(&c, &filter, sizeof(filter));
+		delete_filter(dp, &filter);
+	}
+	buf_free(&ifindexes);
+	buf_free(&filters);
 }

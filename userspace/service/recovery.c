@@ -89,6 +89,8 @@ void recovery_begin(struct pe *pe)
 		bgp_recover(pe->bgp);
 	if (!pe->kernel)
 		return;
+	/* The circuits that they were for do not outlast a restart. */
+	dataplane_unpolice_all(pe->dp);
 	if (!config->enabled) {
 		dataplane_flush(pe->dp);
 		return;

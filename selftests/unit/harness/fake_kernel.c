@@ -180,7 +180,9 @@ int dataplane_del_link(struct dataplane *dp, int ifindex)
 	for_each_slot(pw, dp->pws)
 		if (pw->ifindex == ifindex)
 			replace_pw(dp, pw, &(struct pw_spec){});
-	dataplane_unpolice_all(dp, ifindex);
+	for_each_slot(rule, dp->policers)
+		if (rule->ifindex == ifindex)
+			*rule = (struct fake_rule){};
 	memset(link_at(dp, ifindex), 0, sizeof(struct link_info));
 	dp->changed = true;
 	return 0;

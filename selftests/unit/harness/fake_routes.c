@@ -71,9 +71,7 @@ void dataplane_unpolice(struct dataplane *dp, int ifindex, uint32_t label)
 	set_rule(dp->policers, (struct fake_rule){ ifindex, label, 0 });
 }
 
-void dataplane_unpolice_all(struct dataplane *dp, int ifindex)
+void dataplane_unpolice_all(struct dataplane *dp)
 {
-	for_each_slot(rule, dp->policers)
-		if (rule->ifindex == ifindex)
-			*rule = (struct fake_rule){};
+	memset(dp->policers, 0, sizeof(dp->policers));
 }

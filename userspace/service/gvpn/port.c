@@ -237,9 +237,6 @@ static enum reason find_fault(struct gvpn_port *port, struct port_id *far,
 	if (port->ifindex != (link ? link->info.ifindex : 0)) {
 		crossings_end(&port->ends, RSVP_NO_ROUTE, "its port has gone");
 		port->ifindex = link ? link->info.ifindex : 0;
-		/* Those of an earlier run. */
-		if (link && pe->kernel)
-			dataplane_unpolice_all(pe->dp, port->ifindex);
 	}
 	if (!fault && control)
 		port->detail = detail;
