@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 /* An ATM interface for the tests, on which VCI 32 is wired to VCI 33.
  *
- * It stands in for atmtcp, on which current kernels can open no circuit: they
- * refuse the reply that opening one waits for.
+ * It stands in for atmtcp, on which no circuit opens in Linux 6.1.150 and later
+ * or in current 6.12. The reply that opening one waits for holds a kernel pointer,
+ * and they refuse it for that reason.
  */
 
 #include <linux/atmdev.h>
