@@ -47,10 +47,8 @@ def killed(net: SimpleNamespace) -> Iterator[None]:
 
 
 def silence(net: SimpleNamespace) -> contextlib.AbstractContextManager[object]:
-    hole = contextlib.ExitStack()
-    for host, interface in (net.pe[1], "core0"), (net.p[0], "core1"):
-        hole.enter_context(black_hole(host, interface, "mpls_uc"))
-    return hole
+    """Both ways at once, or the time between the two would count as lost."""
+    return black_hole(net.p[0], "core1", "mpls_uc", ("egress", "ingress"))
 
 
 def lost(net: SimpleNamespace, fault: Fault) -> int:

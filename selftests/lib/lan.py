@@ -91,14 +91,13 @@ def wait_place(daemon, mac, place, name="acme"):
          lambda: f"{text(mac)} at {place} in {daemon.show('macs', name)}")
 
 
-def black_hole(host, interface, protocol="all"):
-    """Drops what comes in there, until what it returns is closed."""
-    host.run("tc", "-batch", "-", stdin=f"""\
-qdisc add dev {interface} ingress
-filter add dev {interface} ingress protocol {protocol} matchall action drop
-""")
+def black_hole(host, interface, protocol="all", ways=("ingress",)):
+    """Drops what passes there, until what it returns is closed."""
+    host.run("tc", "-batch", "-", stdin=f"qdisc add dev {interface} clsact\n"
+             + "".join(f"filter add dev {interface} {way} protocol {protocol}"
+                       " matchall action drop\n" for way in ways))
     undo = contextlib.ExitStack()
-    undo.callback(host.run, "tc", "qdisc", "del", "dev", interface, "ingress")
+    undo.callback(host.run, "tc", "qdisc", "del", "dev", interface, "clsact")
     return undo
 
 
