@@ -47,12 +47,13 @@ def check_call(result):
 
 def wait(condition, what, timeout=TIMEOUT):
     """Returns the first true result of condition(). what may be a function."""
-    deadline = time.monotonic() + timeout
+    deadline, pause = time.monotonic() + timeout, 0.02
     while not (result := condition()):
         if time.monotonic() > deadline:
             raise AssertionError(
                 f"waited in vain for {what() if callable(what) else what}")
-        time.sleep(0.03)
+        # Looking costs CPU time, which the scripts beside this one need.
+        time.sleep(pause := min(pause * 1.2, 0.2))
     return result
 
 
