@@ -74,8 +74,7 @@ static struct pseudowire *choose(struct redundancy *pair)
 	if (primary && standby && forwards(pair->standby) && delay &&
 	    !pair->may_revert) {
 		if (!pair->revert.place && delay != REVERT_NEVER)
-			timer_set(&pe->timers, &pair->revert,
-				  pe->now() + SECONDS(delay));
+			timer_after(&pe->timers, &pair->revert, SECONDS(delay));
 		return pair->standby;
 	}
 	timer_set(&pe->timers, &pair->revert, NEVER);

@@ -20,7 +20,7 @@ struct l2tp *l2tp_new(struct l2tp_io *io, struct l2tp_user *user,
 	l2tp->io = io;
 	l2tp->user = user;
 	l2tp->services = services;
-	l2tp->now = now;
+	l2tp->now = l2tp->timers.now = now;
 	return l2tp;
 }
 

@@ -97,8 +97,8 @@ static void fail(struct l2tp_session *session, enum pw_progress outcome,
 	struct l2tp *l2tp = l2tp_of(session);
 
 	note_outcome(session, outcome, result);
-	timer_set(&l2tp->timers, &session->retry,
-		  l2tp->now() + next_pause(&session->pause));
+	timer_after(&l2tp->timers, &session->retry,
+		    next_pause(&session->pause));
 }
 
 /* The peer's calls do not put ours off, which show it what we differ in. */
