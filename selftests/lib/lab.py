@@ -13,12 +13,16 @@ import os
 import shutil
 import signal
 import socket
+import struct
 import subprocess
 import tempfile
 import time
 
 CLONE_NEWNET = 0x40000000
 PR_SET_PDEATHSIG = 1
+NLM_F_REQUEST = 1
+RTM_NEWLINK, RTM_GETLINK = 16, 18
+IFF_RUNNING, IFF_LOWER_UP = 0x40, 0x10000
 
 # Tunnel drivers put these into every namespace.
 FALLBACKS = "erspan0", "gre0", "gretap0", "ip6gre0", "ip6tnl0", "sit0", "tunl0"
@@ -128,6 +132,22 @@ class Host:
         with self:
             return socket.if_nametoindex(name)
 
+    def flags(self, name):
+        with self, socket.socket(socket.AF_NETLINK, socket.SOCK_RAW) as sock:
+            sock.send(struct.pack("IHH12xi8x", 32, RTM_GETLINK, NLM_F_REQUEST,
+                                  socket.if_nametoindex(name)))
+            kind, flags = struct.unpack_from("4xH18xI", sock.recv(1 << 15))
+        assert kind == RTM_NEWLINK, f"{self.name} has no {name}"
+        return flags
+
+    def settle(self, name):
+        """A link that has just gained its carrier drops what it is given.
+
+        That ends when the kernel's linkwatch has its turn at the RTNL.
+        """
+        wait(lambda: self.flags(name) & (IFF_LOWER_UP | IFF_RUNNING)
+             != IFF_LOWER_UP, f"{name} of {self.name} to run")
+
     def sysctl(self, name, value=None):
         with self, open(f"/proc/sys/net/{name}", "r+") as file:
             if value is None:
@@ -213,6 +233,7 @@ class Lab(contextlib.ExitStack):
              f" peer name {b_name} mtu {mtu} netns {b.netns}"
              f" {b_mac and 'address ' + b_mac}", *a_setup)
         b.ip(f"link set {b_name} up", *b_setup)
+        a.settle(a_name)
 
     def core_link(self, a, a_name, b, b_name, mtu=1600):
         self._subnets += 1

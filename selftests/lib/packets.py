@@ -114,6 +114,7 @@ class Tap:
         with host:
             self.socket.bind((interface, ETH_P_ALL))
         self.mac = self.socket.getsockname()[4]
+        host.settle(interface)
 
     def send(self, packet):
         self.socket.send(packet)
