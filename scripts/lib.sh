@@ -2,7 +2,7 @@
 # shellcheck shell=bash
 #
 # Shared by the set-up scripts. Debian packages that must not be installed
-# (kernels, and FRR with its service) are unpacked into a cache instead.
+# (kernels, backports, and FRR with its service) are unpacked into a cache instead.
 
 CACHE=${L2VPN_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/linux-l2vpn}
 
