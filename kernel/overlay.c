@@ -40,6 +40,8 @@ static int l2vpn_udp_rcv(struct sock *sk, struct sk_buff *skb)
 	unsigned int offset = sizeof(struct udphdr);
 	struct l2vpn_sink *sink;
 
+	/* UDP over IPv6 leaves the segments of a merged packet linked. */
+	skb_mark_not_on_list(skb);
 	sink = l2vpn_label_demux(ln, skb, &offset);
 	if (sink)
 		l2vpn_overlay_rcv(ln, sink, skb, offset, L2VPN_TRANSPORT_UDP);

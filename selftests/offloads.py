@@ -14,21 +14,19 @@ import struct
 
 from lib import ktap
 from lib.daemon import Daemon, config, start_both, two_sites, wait_both, wire
+from lib.edges import two_edges
 from lib.ktap import cases, equal
-from lib.lab import need, wait
-from lib.packets import (IPV4, SOL_PACKET, Tap, bulk_tcp, checksum, flow,
-                         is_mpls, kind_of, labels_of)
+from lib.lab import wait
+from lib.packets import (IPV4, SOL_PACKET, UDP, Tap, bulk_tcp, checksum, flow,
+                         frame, ipv4, is_mpls, kind_of, labels_of, udp)
 
 UDP_SEGMENT = 103
 PACKET_FANOUT, PACKET_FANOUT_CPU = 18, 2
 
 
 def set_offloads(on, *ends):
-    need("ethtool")
     for host, name in ends:
-        host.run("ethtool", "-K", name, *(
-            word for feature in ("tx", "rx", "sg", "tso", "gso", "gro")
-            for word in (feature, "on" if on else "off")))
+        host.offloads(name, tx=on, rx=on, sg=on, tso=on, gso=on, gro=on)
 
 
 def check_core(packets, at_least):
@@ -52,11 +50,6 @@ def is_whole(packet):
 def like_a_nic(host, name):
     """It claims TSO and checksums under MPLS, and so must never be asked."""
     host.run("ethtool", "-K", name, "tx-sctp-segmentation", "off")
-
-
-def in_sysfs(host, device, command):
-    host.run("unshare", "-m", "sh", "-c", "mount -t sysfs none /sys &&"
-             f" cd /sys/class/net/{device} && {command}")
 
 
 @cases(("all_on", True, True), ("core_off", True, False),
@@ -117,7 +110,7 @@ def test_flows_spread_over_cpus(lab):
     # With this, veth receives as a NIC does.
     net.pe1.run("ethtool", "-K", "core0", "tso", "off")
     net.pe2.run("ethtool", "-K", "core0", "gro", "on")
-    in_sysfs(net.pe2, "core0", "echo 3 > queues/rx-0/rps_cpus")
+    net.pe2.in_sysfs("core0", "echo 3 > queues/rx-0/rps_cpus")
     sender = Tap(net.ce1, "eth0")
     cpus = [Tap(net.ce2, "eth0") for _ in range(2)]
     for tap in cpus:
@@ -146,7 +139,7 @@ def test_tcp_merged_by_gro(lab):
     set_offloads(False, (net.ce1, "eth0"))
     set_offloads(True, (net.pe1, "eth1"))
     # veth merges only what waits for the same poll.
-    in_sysfs(net.pe1, "eth1", "echo 5000000 > gro_flush_timeout")
+    net.pe1.in_sysfs("eth1", "echo 5000000 > gro_flush_timeout")
     like_a_nic(net.pe1, "core0")
     merged = Tap(net.pe1, "eth1", lambda packet: len(packet) > 1514)
     tap = Tap(net.pe2, "core0", is_mpls)
@@ -190,6 +183,29 @@ def test_udp_segmentation(lab):
     sender.sendto(b"".join(parts), (net.ce2.address, 9))
     equal([receiver.recv(9000) for _ in parts], parts)
     check_core(tap.drain(), 10)
+
+
+def test_udp_transport_merged_into_a_gro_list(lab):
+    """UDP takes the list apart again. GRO needs the checksum that IPv6 has."""
+    net = two_edges(lab, transport="udp6")
+    net.pe1.offloads("core0", tso=False, tx_udp_segmentation=False)
+    net.pe2.offloads("core0", gro=True, rx_gro_list=True)
+    net.pe2.in_sysfs("core0", "echo 20000000 > gro_flush_timeout")
+    merged = Tap(net.pe2, "core0", is_whole)
+    sender, receiver = Tap(net.ce1, "eth0"), Tap(net.ce2, "eth0")
+    burst = [frame(ipv4("203.0.113.101", "203.0.113.102", UDP,
+                        udp(9, 9, b"%1000d" % number)), kind=IPV4)
+             for number in range(20)]
+
+    def burst_was_merged():
+        for packet in burst:
+            sender.send(packet)
+        equal(receiver.receive_many(len(burst)), burst)
+        return merged.drain()
+
+    wait(burst_was_merged, "GRO to merge a burst")
+    sender.send(frame())
+    equal(receiver.receive(), frame())
 
 
 ktap.main(globals())

@@ -11,11 +11,10 @@ from lib import examples, ktap
 from lib.daemon import Daemon, config, two_sites, wait_both, wire
 from lib.ktap import cases, contains, equal
 from lib.lab import wait
-from lib.packets import (IPV4, Tap, bulk_tcp, control_word, dissect, flow,
-                         frame, ipv4, label, mac, udp)
+from lib.packets import (GRE, IPV4, UDP, Tap, bulk_tcp, control_word, dissect,
+                         flow, frame, ipv4, label, mac, udp)
 from lib.rig import LOCAL, PEER, rig
 
-UDP, GRE = 17, 47
 KINDS = [("udp", "udp", False), ("gre", "gre", False), ("udp6", "udp", True),
          ("gre6", "gre", True)]
 

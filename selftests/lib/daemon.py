@@ -12,8 +12,9 @@ from .lab import TIMEOUT, Skip, wait
 
 TOP = os.path.dirname(os.path.dirname(os.path.dirname(os.path.abspath(
     __file__))))
-L2VPND = os.path.join(TOP, "build", "l2vpnd")
-L2VPNCTL = os.path.join(TOP, "build", "l2vpnctl")
+PROGRAMS = os.environ.get("L2VPN_PROGRAMS") or os.path.join(TOP, "build")
+L2VPND = os.path.join(PROGRAMS, "l2vpnd")
+L2VPNCTL = os.path.join(PROGRAMS, "l2vpnctl")
 
 
 def dashed(value):
@@ -174,11 +175,15 @@ class Daemon:
              lambda: f"drops {want}, and saw {self.drops(name)}")
 
 
-def two_sites(lab, transit=0, ipv6=False, mtu=1600):
+def two_sites(lab, transit=0, ipv6=False, mtu=1600, core_ipv6=False):
     """ce1 - pe1 - [p1 - p2 ...] - pe2 - ce2, with no daemon yet."""
-    pe1, pe2 = lab.router("pe1", 1, ipv6), lab.router("pe2", 2, ipv6)
-    middle = [lab.router(f"p{n + 1}", 11 + n, ipv6) for n in range(transit)]
+    core_ipv6 |= ipv6
+    pe1, pe2 = lab.router("pe1", 1, core_ipv6), lab.router("pe2", 2, core_ipv6)
+    middle = [lab.router(f"p{n + 1}", 11 + n, core_ipv6)
+              for n in range(transit)]
     lab.chain(pe1, *middle, pe2, mtu=mtu)
+    for pe in (pe1, pe2) if not ipv6 else ():
+        pe.sysctl("ipv6/conf/default/disable_ipv6", 1)
     return types.SimpleNamespace(
         pe1=pe1, pe2=pe2, p=middle, ce1=lab.customer(1, pe1, ipv6=ipv6),
         ce2=lab.customer(2, pe2, ipv6=ipv6))

@@ -15,6 +15,7 @@ NETLINK_GENERIC, SOL_NETLINK, NETLINK_ADD_MEMBERSHIP = 16, 270, 1
 NLM_F_REQUEST, NLM_F_ACK, NLM_F_DUMP = 1, 4, 0x300
 NLMSG_ERROR, NLMSG_DONE = 2, 3
 GENL_ID_CTRL, CTRL_CMD_GETFAMILY, CTRL_ATTR_FAMILY_NAME = 16, 3, 2
+NLA_TYPE_MASK = 0x3fff
 BATCH = 500
 
 Value = int | bytes | bool
@@ -42,6 +43,15 @@ def attribute(number: int, value: Value) -> bytes:
         data = value if isinstance(value, bytes) else struct.pack("I", value)
     return (struct.pack("HH", 4 + len(data), number) + data
             + bytes(-len(data) % 4))
+
+
+def attributes(data: bytes) -> list[tuple[int, bytes]]:
+    found = []
+    while data:
+        size, number = struct.unpack_from("HH", data)
+        found.append((number & NLA_TYPE_MASK, data[4:size]))
+        data = data[size + -size % 4:]
+    return found
 
 
 def _message(kind: int, flags: int, command: int, body: bytes) -> bytes:
@@ -115,3 +125,17 @@ class Module(Family):
 
     def do(self, command: str, **attributes: Value) -> None:
         self.many(command, [], [()], **attributes)
+
+    def drops(self, ifindex: int = 0) -> dict[str, int]:
+        """The counters that are not zero: a device's, or the namespace's."""
+        request = attribute(NUMBERS["L2VPN_A_STATS_IFINDEX"], ifindex)
+        self.socket.send(_message(self.id, NLM_F_REQUEST,
+                                  NUMBERS["L2VPN_CMD_STATS_GET"],
+                                  request if ifindex else b""))
+        reply = dict(attributes(self.socket.recv(8192)[20:]))
+        counts = dict(attributes(reply[NUMBERS["L2VPN_A_STATS_DROPS"]]))
+        prefix = "L2VPN_A_DROP_"
+        return {name[len(prefix):].lower().replace("_", "-"):
+                struct.unpack("Q", counts[number])[0]
+                for name, number in NUMBERS.items()
+                if name.startswith(prefix) and any(counts.get(number, b""))}

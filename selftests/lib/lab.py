@@ -4,6 +4,9 @@
 The namespaces have no names: they go when the lab, or this process, does.
 Router N has 192.0.2.N and 2001:db8::N. Core links are in 198.51.100.0/24, and
 customers in 203.0.113.0/24.
+
+Links are veth pairs. In a guest, L2VPN_DRIVERS=CORE,CIRCUIT names the drivers
+of the cards to use for the first three links of each kind instead.
 """
 
 import contextlib
@@ -17,6 +20,8 @@ import struct
 import subprocess
 import tempfile
 import time
+
+from . import cards
 
 CLONE_NEWNET = 0x40000000
 PR_SET_PDEATHSIG = 1
@@ -148,6 +153,27 @@ class Host:
         wait(lambda: self.flags(name) & (IFF_LOWER_UP | IFF_RUNNING)
              != IFF_LOWER_UP, f"{name} of {self.name} to run")
 
+    def wait_running(self, name):
+        """A card takes its time to negotiate, also after many a setting."""
+        ready = IFF_LOWER_UP | IFF_RUNNING
+        wait(lambda: self.flags(name) & ready == ready,
+             f"{name} of {self.name} to have a link")
+
+    def tc(self, *commands):
+        self.run("tc", "-batch", "-", stdin="\n".join(commands) + "\n")
+
+    def offloads(self, name, **features):
+        """As in offloads("eth0", tso=False, rx_gro_list=True)."""
+        need("ethtool")
+        self.run("ethtool", "-K", name, *(
+            word for feature, on in features.items()
+            for word in (feature.replace("_", "-"), "on" if on else "off")))
+
+    def in_sysfs(self, name, command):
+        """Runs a shell command in the directory of an interface."""
+        self.run("unshare", "-m", "sh", "-c", "mount -t sysfs none /sys &&"
+                 f" cd /sys/class/net/{name} && {command}")
+
     def sysctl(self, name, value=None):
         with self, open(f"/proc/sys/net/{name}", "r+") as file:
             if value is None:
@@ -205,6 +231,9 @@ class Lab(contextlib.ExitStack):
         self.logs = []
         self._subnets = 0
         self.defer = self.callback
+        self._cards = None
+        self.core_driver, self.circuit_driver = (
+            os.environ.get("L2VPN_DRIVERS") or "veth,veth").split(",")
 
     def __exit__(self, kind, error, trace):
         for path in self.logs if error and kind is not Skip else []:
@@ -227,11 +256,32 @@ class Lab(contextlib.ExitStack):
     def router(self, name, number, ipv6=False):
         return Router(self, name, number, ipv6)
 
-    @staticmethod
-    def cable(a, a_name, b, b_name, mtu=1500, a_setup=(), b_setup=(), b_mac=""):
+    def _card_pair(self, driver):
+        if driver == "veth":
+            return None
+        if not cards.present():
+            raise Skip("only a guest has network cards")
+        if not self._cards:
+            self._cards = self.enter_context(cards.Cards())
+            wait(self._cards.try_to_reserve, "free network cards")
+        return self._cards.take_pair(driver)
+
+    def cable(self, a, a_name, b, b_name, mtu=1500, a_setup=(), b_setup=(),
+              b_mac="", driver=None):
+        address = b_mac and f"address {b_mac}"
+        if pair := self._card_pair(driver or self.circuit_driver):
+            subprocess.run(["ip", "-batch", "-"], check=True, text=True, input=(
+                f"link set {pair[0]} netns {a.netns} name {a_name} mtu {mtu}\n"
+                f"link set {pair[1]} netns {b.netns} name {b_name} mtu {mtu}"
+                f" {address}\n"))
+            a.ip(f"link set {a_name} up", *a_setup)
+            b.ip(f"link set {b_name} up", *b_setup)
+            a.wait_running(a_name)
+            b.wait_running(b_name)
+            return
         a.ip(f"link add {a_name} mtu {mtu} up type veth"
-             f" peer name {b_name} mtu {mtu} netns {b.netns}"
-             f" {b_mac and 'address ' + b_mac}", *a_setup)
+             f" peer name {b_name} mtu {mtu} netns {b.netns} {address}",
+             *a_setup)
         b.ip(f"link set {b_name} up", *b_setup)
         a.settle(a_name)
 
@@ -248,7 +298,7 @@ class Lab(contextlib.ExitStack):
                 f"addr add 198.51.100.{4 * net + 1 + end}/30 dev {name}",
                 *[f"addr add 2001:db8:{net}::{1 + end}/64 dev {name}"]
                 * router.ipv6])
-        self.cable(a, a_name, b, b_name, mtu, *setups)
+        self.cable(a, a_name, b, b_name, mtu, *setups, driver=self.core_driver)
 
     def chain(self, *routers, mtu=1600):
         """A row with routes all along. Each router's links are core0, core1."""

@@ -3,6 +3,7 @@
 
 import contextlib
 import hashlib
+import itertools
 import random
 import select
 import socket
@@ -21,6 +22,7 @@ TP_STATUS_VLAN_VALID = 0x10
 
 IPV4, ARP, IPV6, MPLS = 0x0800, 0x0806, 0x86dd, 0x8847
 EXPERIMENT = 0x88b5
+TCP, UDP, GRE = 6, 17, 47
 DOT1Q, DOT1AD = 0x8100, 0x88a8
 
 LDP_STATUS = "ldp.msg.tlv.status.data"
@@ -75,10 +77,10 @@ def checksum(data):
     return (0xffff - total) % 0xffff
 
 
-def ipv4(source, dest, protocol, payload):
-    header = struct.pack("!BBHIBBH4s4s", 0x45, 0, 20 + len(payload), 0, 64,
-                         protocol, 0, socket.inet_aton(source),
-                         socket.inet_aton(dest))
+def ipv4(source, dest, protocol, payload, dont_fragment=False):
+    header = struct.pack("!BBHIBBH4s4s", 0x45, 0, 20 + len(payload),
+                         dont_fragment << 14, 64, protocol, 0,
+                         socket.inet_aton(source), socket.inet_aton(dest))
     return (header[:10] + struct.pack("!H", checksum(header)) + header[12:]
             + payload)
 
@@ -86,6 +88,39 @@ def ipv4(source, dest, protocol, payload):
 def udp(source_port, dest_port, payload):
     return struct.pack("!HHHH", source_port, dest_port, 8 + len(payload),
                        0) + payload
+
+
+def ipv6(source, dest, protocol, payload):
+    return (struct.pack("!IHBB", 6 << 28, len(payload), protocol, 64)
+            + socket.inet_pton(socket.AF_INET6, source)
+            + socket.inet_pton(socket.AF_INET6, dest) + payload)
+
+
+def pseudo_header(ip, protocol, length):
+    """What a transport checksum covers of the IP packet."""
+    addresses = ip[12:20] if ip[0] >> 4 == 4 else ip[8:40]
+    return addresses + struct.pack("!HH", protocol, length)
+
+
+def tcp_packet(port, sequence, payload, version=4):
+    """An IP packet of one of many TCP flows, for nobody, as GRO merges them."""
+    segment = struct.pack("!HHIIBBHHH", port, 9, sequence, 1, 5 << 4, 0x10,
+                          1000, 0, 0) + payload
+    if version == 4:
+        packet = ipv4("203.0.113.101", "203.0.113.102", TCP, segment, True)
+    else:
+        packet = ipv6("2001:db8:ce::101", "2001:db8:ce::102", TCP, segment)
+    at = len(packet) - len(segment) + 16
+    total = checksum(pseudo_header(packet, TCP, len(segment)) + segment)
+    return packet[:at] + struct.pack("!H", total) + packet[at + 2:]
+
+
+def tcp_frames(sizes, port=10000, **header):
+    """Segments of these sizes that follow each other in one IPv4 flow."""
+    starts = itertools.accumulate(sizes, initial=0)
+    return [frame(tcp_packet(port, start, bytes([number % 256]) * size),
+                  kind=IPV4, **header)
+            for number, (start, size) in enumerate(zip(starts, sizes))]
 
 
 def arp(source, sender, target=None, tags=b""):
@@ -134,6 +169,9 @@ class Tap:
         while not (packet := self._read()):
             assert time.monotonic() < deadline, "no frame of the wanted kind"
         return packet
+
+    def receive_many(self, count):
+        return [self.receive() for _ in range(count)]
 
     def drain(self):
         packets = []
