@@ -14,7 +14,7 @@
 #   make lint, make format, make uapi, make deps, make clean
 
 KDIR ?= /lib/modules/$(shell uname -r)/build
-KERNELS ?= 6.1 6.12
+KERNELS ?= 6.1 newest
 DEMO ?= vpws
 FUZZ ?= $(filter-out session,$(basename $(notdir $(wildcard selftests/fuzz/*.c))))
 B := build
@@ -22,12 +22,20 @@ B := build
 # What the tests and the demo need may be missing until install-deps has run,
 # so these are expanded late.
 PACKAGES := jansson libcap-ng libevent_core libevent_extra libmnl nettle yaml-0.1
+PKG_CONFIG = pkg-config
 CFLAGS ?= -O2 -g -D_FORTIFY_SOURCE=2 -fstack-protector-strong
 WARNINGS := -Wall -Wextra -Wno-unused-parameter -Wshadow -Wformat=2 \
 	-Wmissing-prototypes -Wstrict-prototypes -Wvla
 ALL_CPPFLAGS = -std=gnu11 -D_GNU_SOURCE -Iuserspace -Iuapi \
-	$(shell pkg-config --cflags $(PACKAGES)) $(CPPFLAGS)
-LIBS = -Wl,--as-needed $(shell pkg-config --libs $(PACKAGES))
+	$(shell $(PKG_CONFIG) --cflags $(PACKAGES)) $(CPPFLAGS)
+LIBS = -Wl,--as-needed $(shell $(PKG_CONFIG) --libs $(PACKAGES))
+# To cross-compile, give the other system's root and its CC.
+ifdef SYSROOT
+PKG_CONFIG = PKG_CONFIG_SYSROOT_DIR=$(SYSROOT) \
+	PKG_CONFIG_LIBDIR=$(wildcard $(SYSROOT)/usr/lib/*/pkgconfig) pkg-config
+CPPFLAGS += --sysroot=$(SYSROOT)
+LDFLAGS += --sysroot=$(SYSROOT)
+endif
 CLANG ?= clang
 SANITIZE := -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all
 
@@ -103,8 +111,8 @@ module:
 	@$(MAKE) --no-print-directory -C $(KDIR) M=$(MODULE_DIR) modules
 
 test-modules: module
-	@cp -rsf $(abspath selftests/atm) $(MODULE_DIR)
-	@$(MAKE) --no-print-directory -C $(KDIR) M=$(MODULE_DIR)/atm modules
+	@cp -rsf $(abspath selftests/modules) $(MODULE_DIR)
+	@$(MAKE) --no-print-directory -C $(KDIR) M=$(MODULE_DIR)/modules modules
 
 deps:
 	@scripts/install-deps build
@@ -126,8 +134,7 @@ test-debug:
 
 test-deb: deb
 	@scripts/install-deps packages
-	@NO_HOST=1 GUEST=plain L2VPN_SLOWNESS=3 KERNELS=$(lastword $(KERNELS)) \
-		selftests/run packages/install
+	@GUEST=plain L2VPN_SLOWNESS=3 KERNELS=6.1 selftests/run packages/install
 
 fuzz:
 	@scripts/install-deps fuzz

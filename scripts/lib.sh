@@ -1,8 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=bash
 #
-# Shared by the set-up scripts. Debian packages that must not be installed
-# (kernels, backports, and FRR with its service) are unpacked into a cache instead.
+# Shared by the set-up scripts: messages, and the cache that holds what the tests
+# need but must not install, such as kernels and FRR with its service.
 
 CACHE=${L2VPN_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/linux-l2vpn}
 
@@ -23,44 +23,30 @@ as_root() {
 	fi
 }
 
-# Refreshes the package lists, at most once in a run.
+# os_release KEY: one value that describes this host's distribution.
+os_release() {
+	sed -n "s/^$1=//p" "${L2VPN_OS_RELEASE:-/etc/os-release}" | tr -d '"'
+}
+
+# Refreshes the host's package lists.
 apt_update() {
-	[ -z "${APT_UPDATED:-}" ] || return 0
 	say "updating the package lists"
 	as_root apt-get update -qq >&2 ||
 		say "some package lists could not be updated"
-	APT_UPDATED=1
-}
-
-# dependencies PACKAGE PATTERN: the direct dependencies that match.
-dependencies() {
-	apt-cache depends "$1" | awk '/Depends:/ { print $2 }' | grep -E "$2"
 }
 
 # cached NAME FUNCTION [ARG...]: prints the cache entry NAME. If it is missing,
-# FUNCTION fills it as NAME.part first, so an entry is always whole.
+# FUNCTION fills it as NAME.part first, so an entry is always whole. FUNCTION
+# finds the entry's final path in $ENTRY.
 cached() {
-	local entry=$CACHE/$1
+	local ENTRY=$CACHE/$1
 
 	shift
-	if [ ! -d "$entry" ]; then
-		apt_update
-		rm -rf "$entry.part"
-		mkdir -p "$entry.part"
-		(cd "$entry.part" && "$@") >&2
-		mv "$entry.part" "$entry"
+	if [ ! -d "$ENTRY" ]; then
+		rm -rf "$ENTRY.part"
+		mkdir -p "$ENTRY.part"
+		(cd "$ENTRY.part" && "$@") >&2
+		mv "$ENTRY.part" "$ENTRY"
 	fi
-	echo "$entry"
-}
-
-# unpack PACKAGE...: into the current directory.
-unpack() {
-	local deb
-
-	say "unpacking into $CACHE, not installing: $*"
-	apt-get download -qq -o APT::Sandbox::User="$(id -un)" "$@" || return
-	for deb in *.deb; do
-		dpkg -x "$deb" . || return
-		rm "$deb"
-	done
+	echo "$ENTRY"
 }

@@ -96,7 +96,7 @@ def test_vrrp(lab):
 def atm_interface(lab):
     """The number of an ATM interface whose VCIs 32 and 33 are wired."""
     built = os.path.dirname(os.environ.get("L2VPN_KO", ""))
-    module = os.path.join(built, "atm", "atm_loop.ko")
+    module = os.path.join(built, "modules", "atm_loop.ko")
     if not os.path.exists(module):
         raise Skip("L2VPN_KO does not lead to atm_loop.ko")
     subprocess.run(["modprobe", "br2684"], check=True)
