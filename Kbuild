@@ -20,3 +20,12 @@ ccflags-y += $(call l2vpn-probe,genl_split_ops,net/genetlink.h,GENL_SPLIT_OPS)
 ccflags-y += $(call l2vpn-probe,skb_gso_segment,net/gso.h,GSO_H)
 ccflags-y += $(call l2vpn-probe,ndo_fdb_dump_context,linux/rtnetlink.h,FDB_DUMP_CONTEXT)
 ccflags-y += $(call l2vpn-probe,rps_needed,net/rps.h,RPS_H)
+ccflags-y += $(call l2vpn-probe,netdev_lockdep_set_classes,net/netdev_lock.h,NETDEV_LOCK_H)
+ccflags-y += $(call l2vpn-probe,__ipv6_neigh_lookup_noref_stub,net/ndisc.h,NEIGH_LOOKUP_STUB)
+ccflags-y += $(call l2vpn-probe,'setup_udp_tunnel_sock.*struct sock',net/udp_tunnel.h,UDP_TUNNEL_SETUP_SK)
+ccflags-y += $(call l2vpn-probe,'udp_tunnel_sock_release.struct sock',net/udp_tunnel.h,UDP_TUNNEL_RELEASE_SK)
+
+# This is the latest of the interfaces that have no stand-in in compat.h.
+ifeq ($(call l2vpn-probe,GENL_REQ_ATTR_CHECK,net/genetlink.h,ATTR_CHECK),)
+$(error l2vpn needs Linux 6.1 or later, or its networking backported, and this is $(KERNELRELEASE))
+endif

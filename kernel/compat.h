@@ -8,6 +8,8 @@
 #include <linux/netdevice.h>
 #include <linux/rtnetlink.h>
 #include <net/genetlink.h>
+#include <net/ndisc.h>
+#include <net/udp_tunnel.h>
 
 #ifdef HAVE_GSO_H
 #include <net/gso.h>
@@ -15,6 +17,24 @@
 
 #ifdef HAVE_RPS_H
 #include <net/rps.h>
+#endif
+
+#ifdef HAVE_NETDEV_LOCK_H
+#include <net/netdev_lock.h>
+#endif
+
+/* While IPv6 could be a module, others had to reach it through stubs. */
+#ifdef HAVE_NEIGH_LOOKUP_STUB
+#define __ipv6_neigh_lookup_noref __ipv6_neigh_lookup_noref_stub
+#endif
+
+#ifndef HAVE_UDP_TUNNEL_SETUP_SK
+#define setup_udp_tunnel_sock(net, sk, cfg) \
+	setup_udp_tunnel_sock(net, (sk)->sk_socket, cfg)
+#endif
+
+#ifndef HAVE_UDP_TUNNEL_RELEASE_SK
+#define udp_tunnel_sock_release(sk) udp_tunnel_sock_release((sk)->sk_socket)
 #endif
 
 #ifndef HAVE_DST_RTABLE

@@ -134,7 +134,7 @@ static int l2vpn_udp_open(struct net *net, sa_family_t family,
 		NL_SET_ERR_MSG(extack, "Cannot listen on UDP port 6635");
 		return err;
 	}
-	setup_udp_tunnel_sock(net, *sock, &tunnel);
+	setup_udp_tunnel_sock(net, (*sock)->sk, &tunnel);
 	return 0;
 }
 
@@ -166,7 +166,7 @@ void l2vpn_overlay_put(struct l2vpn_net *ln, enum l2vpn_transport transport,
 	bool v6 = family == AF_INET6;
 
 	if (transport == L2VPN_TRANSPORT_UDP && !--overlay->udp_users[v6])
-		udp_tunnel_sock_release(overlay->udp[v6]);
+		udp_tunnel_sock_release(overlay->udp[v6]->sk);
 	else if (transport == L2VPN_TRANSPORT_GRE && !--overlay->gre_users[v6])
 		nf_unregister_net_hook(ln->net, &l2vpn_gre_hooks[v6]);
 }

@@ -339,8 +339,7 @@ static int l2vpn_path_to_gateway(const struct l2vpn_path *path,
 	if (likely(dev->type == ARPHRD_ETHER))
 		neigh = v4 ? __ipv4_neigh_lookup_noref(
 				     dev, (__force u32)path->gateway.v4) :
-			     __ipv6_neigh_lookup_noref_stub(dev,
-							    &path->gateway.v6);
+			     __ipv6_neigh_lookup_noref(dev, &path->gateway.v6);
 	if (unlikely(!neigh ||
 		     !(READ_ONCE(neigh->nud_state) & L2VPN_NUD_USABLE)))
 		return neigh_xmit(v4 ? NEIGH_ARP_TABLE : NEIGH_ND_TABLE, dev,
