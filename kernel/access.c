@@ -4,6 +4,7 @@
 
 #include "access.h"
 #include "core.h"
+#include "dispatch.h"
 #include "path.h"
 #include "pw.h"
 #include "splice.h"
@@ -23,42 +24,46 @@ static bool l2vpn_access_reaches(const struct l2vpn_access *access,
 }
 
 /* A splice passes the traffic class on, which is not for a customer to choose. */
-static void l2vpn_access_rcv(const struct l2vpn_access *access,
-			     struct l2vpn_sink *sink, struct sk_buff *skb,
-			     const struct l2vpn_arrival *how)
+static void l2vpn_access_admit(const struct l2vpn_access *access,
+			       struct l2vpn_sink *sink, struct sk_buff *skb)
 {
-	skb = skb_share_check(skb, GFP_ATOMIC);
-	if (unlikely(!skb || skb_ensure_writable(skb, MPLS_HLEN))) {
+	struct l2vpn_arrival how = { .transport = L2VPN_TRANSPORT_MPLS };
+
+	if (unlikely(l2vpn_own_skb(&skb) ||
+		     skb_ensure_writable(skb, MPLS_HLEN))) {
 		l2vpn_drop(access->ln->drops, skb, L2VPN_A_DROP_NO_MEMORY);
 		return;
 	}
 	*(__be32 *)skb->data &= ~htonl(MPLS_LS_TC_MASK);
-	l2vpn_label_rcv(sink, skb, how);
+	l2vpn_label_rcv(access->ln, sink, skb, 0, &how);
 }
 
-static unsigned int l2vpn_access_hook(void *priv, struct sk_buff *skb,
-				      const struct nf_hook_state *state)
+static rx_handler_result_t l2vpn_access_rcv(struct sk_buff **pskb)
 {
-	struct l2vpn_arrival how = { .transport = L2VPN_TRANSPORT_MPLS };
-	const struct l2vpn_access *access = priv;
+	const struct l2vpn_access *access;
+	struct sk_buff *skb = *pskb;
+	unsigned int offset = 0;
 	struct l2vpn_sink *sink;
 
-	if (!l2vpn_mpls_hook_wants(skb))
-		return NF_ACCEPT;
-	sink = l2vpn_label_demux(access->ln, skb, &how.offset);
+	if (skb->protocol != htons(ETH_P_MPLS_UC) ||
+	    skb->pkt_type != PACKET_HOST ||
+	    (skb_vlan_tag_present(skb) && skb_vlan_tag_get_id(skb)))
+		return RX_HANDLER_PASS;
+	access = rcu_dereference(skb->dev->rx_handler_data);
+	sink = l2vpn_label_demux(access->ln, skb, &offset);
 	if (!sink)
-		return NF_ACCEPT;
+		return RX_HANDLER_PASS;
 
 	/* Behind a priority tag or an explicit null, a label would get past the
 	 * tc filter that polices it.
 	 */
-	if (unlikely(skb_vlan_tag_present(skb) || how.offset))
+	if (unlikely(skb_vlan_tag_present(skb) || offset))
 		l2vpn_drop(access->ln->drops, skb, L2VPN_A_DROP_LABEL_STACK);
 	else if (unlikely(!l2vpn_access_reaches(access, sink)))
 		l2vpn_drop(access->ln->drops, skb, L2VPN_A_DROP_WRONG_SOURCE);
 	else
-		l2vpn_access_rcv(access, sink, skb, &how);
-	return NF_STOLEN;
+		l2vpn_access_admit(access, sink, skb);
+	return RX_HANDLER_CONSUMED;
 }
 
 struct l2vpn_access *l2vpn_access_get(struct net_device *dev,
@@ -76,19 +81,24 @@ struct l2vpn_access *l2vpn_access_get(struct net_device *dev,
 		NL_SET_ERR_MSG(extack, "The link is a core interface");
 		return ERR_PTR(-EBUSY);
 	}
+	if (netdev_is_rx_handler_busy(dev)) {
+		NL_SET_ERR_MSG(extack,
+			       "Another driver takes the link's frames");
+		return ERR_PTR(-EBUSY);
+	}
 
 	access = kzalloc(sizeof(*access), GFP_KERNEL_ACCOUNT);
 	if (!access)
 		return ERR_PTR(-ENOMEM);
 	access->ln = ln;
 	access->users = 1;
-	access->hook = l2vpn_mpls_hook(dev, l2vpn_access_hook, access);
+	access->dev = dev;
 
 	err = xa_insert(&ln->accesses, dev->ifindex, access,
 			GFP_KERNEL_ACCOUNT);
 	if (err)
 		goto err_free;
-	err = nf_register_net_hook(ln->net, &access->hook);
+	err = netdev_rx_handler_register(dev, l2vpn_access_rcv, access);
 	if (err)
 		goto err_erase;
 	return access;
@@ -100,10 +110,10 @@ err_free:
 	return ERR_PTR(err);
 }
 
-static void l2vpn_access_unhook(struct l2vpn_access *access)
+static void l2vpn_access_detach(struct l2vpn_access *access)
 {
-	nf_unregister_net_hook(access->ln->net, &access->hook);
-	xa_erase(&access->ln->accesses, access->hook.dev->ifindex);
+	netdev_rx_handler_unregister(access->dev);
+	xa_erase(&access->ln->accesses, access->dev->ifindex);
 	WRITE_ONCE(access->gone, true);
 }
 
@@ -112,7 +122,7 @@ void l2vpn_access_put(struct l2vpn_access *access)
 	if (!access || --access->users)
 		return;
 	if (!access->gone)
-		l2vpn_access_unhook(access);
+		l2vpn_access_detach(access);
 	kfree_rcu(access, rcu);
 }
 
@@ -121,10 +131,10 @@ void l2vpn_access_event(struct net_device *dev, unsigned long event)
 	struct l2vpn_net *ln = l2vpn_net(dev_net(dev));
 	struct l2vpn_access *access = xa_load(&ln->accesses, dev->ifindex);
 
-	if (!access || access->hook.dev != dev)
+	if (!access || access->dev != dev)
 		return;
 	if (event == NETDEV_UNREGISTER)
-		l2vpn_access_unhook(access);
+		l2vpn_access_detach(access);
 	if (event == NETDEV_UNREGISTER || event == NETDEV_UP ||
 	    event == NETDEV_DOWN || event == NETDEV_CHANGE)
 		l2vpn_path_invalidate(ln);

@@ -2,16 +2,18 @@
 /* Access links: customers' interfaces on which labelled packets are accepted.
  * Unlike a core interface, one reaches only the labels of the tunnels that are
  * on it. It lasts as long as those, which may be longer than its device.
+ *
+ * It has a receive handler, since a packet type would not see a priority tag.
  */
 #ifndef _L2VPN_ACCESS_H
 #define _L2VPN_ACCESS_H
 
-#include <linux/netfilter.h>
+#include <linux/netdevice.h>
 
 #include "main.h"
 
 struct l2vpn_access {
-	struct nf_hook_ops hook;
+	struct net_device *dev;
 	struct l2vpn_net *ln;
 	unsigned int users;
 	bool gone; /* its device */

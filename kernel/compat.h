@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The only place that knows how kernels differ. Kbuild probes the headers,
- * sets the HAVE_ macros and includes this file ahead of every source file.
+/* The only place that knows how kernels differ. Kbuild.compat probes the headers
+ * for the HAVE_ macros, and Kbuild includes this file ahead of every source file.
  */
 #ifndef _L2VPN_COMPAT_H
 #define _L2VPN_COMPAT_H
@@ -8,6 +8,7 @@
 #include <linux/netdevice.h>
 #include <linux/rtnetlink.h>
 #include <net/genetlink.h>
+#include <net/ip6_fib.h>
 #include <net/ndisc.h>
 #include <net/udp_tunnel.h>
 
@@ -78,14 +79,47 @@ static inline bool l2vpn_compat_steering(void)
 #endif
 }
 
-static inline bool l2vpn_compat_has_tc_ingress(const struct net_device *dev)
+/* Whether tc or netfilter looks at what @dev receives. */
+static inline bool l2vpn_compat_filters_ingress(const struct net_device *dev)
 {
+#ifdef CONFIG_NETFILTER_INGRESS
+	if (rcu_access_pointer(dev->nf_hooks_ingress))
+		return true;
+#endif
 #if defined(CONFIG_NET_XGRESS)
 	return rcu_access_pointer(dev->tcx_ingress);
 #elif defined(CONFIG_NET_CLS_ACT)
 	return rcu_access_pointer(dev->miniq_ingress);
 #else
 	return false;
+#endif
+}
+
+static inline bool l2vpn_compat_has_mpls_router(const struct net *net)
+{
+#if IS_ENABLED(CONFIG_MPLS)
+	return READ_ONCE(net->mpls.platform_labels);
+#else
+	return false;
+#endif
+}
+
+/* Has transmit packet steering choose the queue of @cpu, and not of this CPU. */
+static inline void l2vpn_compat_set_sender_cpu(struct sk_buff *skb,
+					       unsigned int cpu)
+{
+#ifdef CONFIG_XPS
+	skb->sender_cpu = cpu + 1;
+#endif
+}
+
+static inline int l2vpn_compat_fib6_lookup(struct net *net, struct flowi6 *fl6,
+					   struct fib6_result *res, int flags)
+{
+#ifdef HAVE_FIB6_LOOKUP_STUB
+	return ipv6_stub->fib6_lookup(net, 0, fl6, res, flags);
+#else
+	return fib6_lookup(net, 0, fl6, res, flags);
 #endif
 }
 

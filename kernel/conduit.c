@@ -6,6 +6,7 @@
 
 #include "conduit.h"
 #include "core.h"
+#include "entry.h"
 #include "forwarder.h"
 #include "path.h"
 #include "pw.h"
@@ -16,23 +17,21 @@ static rx_handler_result_t l2vpn_conduit_rcv(struct sk_buff **pskb)
 	struct sk_buff *skb = *pskb;
 	struct l2vpn_tunnel *tunnel;
 	struct l2vpn_sink *sink;
+	unsigned int reason;
 
 	if (unlikely(skb->pkt_type == PACKET_LOOPBACK))
 		return RX_HANDLER_PASS;
 
 	tunnel = rcu_dereference(skb->dev->rx_handler_data);
 	sink = rcu_dereference(tunnel->sink);
-	skb = skb_share_check(skb, GFP_ATOMIC);
-	if (likely(skb)) {
-		skb_forward_csum(skb);
-		skb_push(skb, ETH_HLEN);
-		if (skb_vlan_tag_present(skb))
-			skb = __vlan_hwaccel_push_inside(skb);
+	reason = sink ? l2vpn_enter_from_link(&skb) : L2VPN_A_DROP_PW_DOWN;
+	if (likely(!reason) && skb_vlan_tag_present(skb)) {
+		skb = __vlan_hwaccel_push_inside(skb);
+		reason = skb ? 0 : L2VPN_A_DROP_NO_MEMORY;
 	}
 
-	if (unlikely(!skb || !sink))
-		l2vpn_drop(tunnel->ln->drops, skb,
-			   skb ? L2VPN_A_DROP_PW_DOWN : L2VPN_A_DROP_NO_MEMORY);
+	if (unlikely(reason))
+		l2vpn_drop(tunnel->ln->drops, skb, reason);
 	else if (sink->kind == L2VPN_SINK_PW)
 		l2vpn_pw_rcv_frame(container_of(sink, struct l2vpn_pw, sink),
 				   skb);

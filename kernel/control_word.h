@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The control word (RFC 4385), but for its sequence number. */
+/* The control word (RFC 4385). */
 #ifndef _L2VPN_CONTROL_WORD_H
 #define _L2VPN_CONTROL_WORD_H
 
@@ -18,6 +18,11 @@
 
 /* Below this size, control word included, the core may add padding. */
 #define L2VPN_CW_SHORT 64
+
+static inline u16 l2vpn_sequence_after(u16 sequence)
+{
+	return sequence == U16_MAX ? 1 : sequence + 1;
+}
 
 /* For a payload of @len bytes. */
 static inline u32 l2vpn_cw_for(unsigned int len)
@@ -48,6 +53,8 @@ static inline unsigned int l2vpn_cw_apply(struct sk_buff *skb, u32 word)
 	if (len && skb->len + L2VPN_CW_LEN < L2VPN_CW_SHORT) {
 		if (len < L2VPN_CW_LEN || len - L2VPN_CW_LEN > skb->len)
 			return L2VPN_A_DROP_TRUNCATED;
+		if (skb_is_gso(skb))
+			return L2VPN_A_DROP_OFFLOAD;
 		if (pskb_trim(skb, len - L2VPN_CW_LEN))
 			return L2VPN_A_DROP_NO_MEMORY;
 	}

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The packet path of a pseudowire. From the top down, a packet is:
+/* Sending on a pseudowire. From the top down, a packet is:
  *
  *	transport labels, or IP with UDP or GRE		path.c, overlay.c
  *	pseudowire label
@@ -15,22 +15,14 @@
 
 #include "control_word.h"
 #include "count.h"
+#include "forwarder.h"
 #include "gso.h"
-#include "interworking.h"
 #include "label.h"
-#include "netlink.h"
 #include "path.h"
 #include "pw.h"
 
-/* So many packets in a row are not late: the peer has started again. Without
- * this a static pseudowire would be deaf for up to 32,768 packets.
- */
-#define L2VPN_SEQUENCE_RESYNC 32
-
-static u16 l2vpn_sequence_after(u16 sequence)
-{
-	return sequence == U16_MAX ? 1 : sequence + 1;
-}
+/* How long a CPU waits for its turn on a pseudowire with sequence numbers. */
+#define L2VPN_SEQUENCE_PATIENCE (HZ / 50)
 
 static u16 l2vpn_sequence_take(struct l2vpn_pw *pw)
 {
@@ -40,30 +32,6 @@ static u16 l2vpn_sequence_take(struct l2vpn_pw *pw)
 				   l2vpn_sequence_after(sequence)))
 		;
 	return sequence;
-}
-
-/* RFC 4385, section 4.2. Packets that race on two CPUs have no order to keep,
- * so there is no lock.
- */
-static bool l2vpn_sequence_accept(struct l2vpn_pw *pw, u16 sequence)
-{
-	u16 ahead = sequence - READ_ONCE(pw->rx_sequence);
-	u16 misordered = READ_ONCE(pw->rx_misordered);
-
-	if (!sequence)
-		return true;
-	if (ahead > S16_MAX && misordered < L2VPN_SEQUENCE_RESYNC) {
-		WRITE_ONCE(pw->rx_misordered, misordered + 1);
-		return false;
-	}
-	WRITE_ONCE(pw->rx_misordered, 0);
-	WRITE_ONCE(pw->rx_sequence, l2vpn_sequence_after(sequence));
-	return true;
-}
-
-static unsigned int l2vpn_header_len(bool flow_label, bool control_word)
-{
-	return MPLS_HLEN * (1 + flow_label) + L2VPN_CW_LEN * control_word;
 }
 
 static void l2vpn_push_header(struct l2vpn_pw *pw,
@@ -129,12 +97,30 @@ static unsigned int l2vpn_trim_to_ip(struct sk_buff *skb)
 	if (len == skb->len)
 		return 0;
 	/* A checksum that is still to be made may lie in what is cut. */
-	if (skb->ip_summed == CHECKSUM_PARTIAL && skb_checksum_help(skb))
+	if (l2vpn_finish_checksum(skb))
 		return L2VPN_A_DROP_OFFLOAD;
 	return pskb_trim(skb, len) ? L2VPN_A_DROP_NO_MEMORY : 0;
 }
 
-/* A GSO packet is one whose segmentation can wait. */
+/* Forgets what the customer's side knew about the packet. The hash of the flow
+ * stays, so that qdiscs and bonds can tell flows apart. But to them, and to the
+ * choice of a queue, all packets with sequence numbers have to look like one flow.
+ */
+static void l2vpn_leave_for_core(const struct l2vpn_pw_conf *conf,
+				 struct sk_buff *skb, u32 hash)
+{
+	skb_scrub_packet(skb, true);
+	skb->priority = 0;
+	skb_set_queue_mapping(skb, 0);
+	if (likely(!conf->sequencing))
+		return;
+	skb_orphan(skb);
+	skb->tstamp = 0;
+	__skb_set_sw_hash(skb, hash, true);
+	l2vpn_compat_set_sender_cpu(skb, reciprocal_scale(hash, nr_cpu_ids));
+}
+
+/* A GSO packet is one whose segmentation is deferred. */
 static void l2vpn_xmit_one(struct l2vpn_pw *pw,
 			   const struct l2vpn_pw_conf *conf,
 			   const struct l2vpn_path *path, struct sk_buff *skb,
@@ -146,12 +132,10 @@ static void l2vpn_xmit_one(struct l2vpn_pw *pw,
 	/* Not left to the NIC: those that offload checksums under MPLS look
 	 * for IP right behind the labels.
 	 */
-	reason = L2VPN_A_DROP_OFFLOAD;
 	if (!gso) {
-		if (skb->ip_summed == CHECKSUM_PARTIAL &&
-		    unlikely(skb_csum_hwoffload_help(skb, 0)))
+		reason = l2vpn_finish_checksum(skb);
+		if (unlikely(reason))
 			goto drop;
-		skb->ip_summed = CHECKSUM_NONE;
 		skb->encapsulation = 0;
 	}
 
@@ -168,7 +152,7 @@ static void l2vpn_xmit_one(struct l2vpn_pw *pw,
 	len = skb->len;
 	longest = len;
 	if (gso) {
-		l2vpn_gso_mark(skb, conf->ip);
+		l2vpn_gso_defer(skb, conf->ip);
 		longest = l2vpn_gso_longest(skb);
 		packets = skb_shinfo(skb)->gso_segs;
 	}
@@ -178,8 +162,7 @@ static void l2vpn_xmit_one(struct l2vpn_pw *pw,
 
 	if (likely(conf->remote_label))
 		l2vpn_push_header(pw, conf, skb, hash);
-	skb_scrub_packet(skb, true);
-	skb->priority = 0;
+	l2vpn_leave_for_core(conf, skb, hash);
 	reason = l2vpn_path_xmit(path, skb, hash, conf->traffic_class,
 				 conf->ttl);
 	skb = NULL;
@@ -193,12 +176,62 @@ drop:
 	l2vpn_drop(pw->member.fwd->drops, skb, reason);
 }
 
+/* If the segments may be too long, each is measured and counted on its own. */
+static bool l2vpn_may_stay_whole(const struct l2vpn_pw_conf *conf,
+				 const struct l2vpn_path *path,
+				 const struct sk_buff *skb)
+{
+	int growth = l2vpn_header_len(conf->flow_label_tx, conf->control_word) +
+		     VLAN_HLEN * (skb_vlan_tag_present(skb) + conf->tagged) -
+		     ETH_HLEN * conf->ip;
+
+	return !conf->sequencing && path->transport == L2VPN_TRANSPORT_MPLS &&
+	       l2vpn_gso_can_defer(skb) &&
+	       l2vpn_gso_longest(skb) + growth <= l2vpn_path_mtu(path);
+}
+
+/* Packets have to be queued in the order of their numbers. But the lock is held
+ * while other devices take theirs, and those may be stacked on this service in a
+ * loop. So a CPU gives up in the end, and risks one packet out of order.
+ */
+static bool l2vpn_sequence_lock(struct l2vpn_pw *pw)
+{
+	unsigned long deadline = jiffies + L2VPN_SEQUENCE_PATIENCE;
+
+	while (!spin_trylock(&pw->tx_order)) {
+		if (time_after(jiffies, deadline))
+			return false;
+		cpu_relax();
+	}
+	return true;
+}
+
+/* For a frame that gets sequence numbers, or may have to be segmented. */
+static noinline void l2vpn_xmit_many(struct l2vpn_pw *pw,
+				     const struct l2vpn_pw_conf *conf,
+				     const struct l2vpn_path *path,
+				     struct sk_buff *skb, u32 hash)
+{
+	struct sk_buff *next;
+	bool locked;
+
+	if (skb_is_gso(skb) && !l2vpn_may_stay_whole(conf, path, skb) &&
+	    l2vpn_gso_segment(&skb)) {
+		l2vpn_drop(pw->member.fwd->drops, skb, L2VPN_A_DROP_OFFLOAD);
+		return;
+	}
+	locked = conf->sequencing && l2vpn_sequence_lock(pw);
+	l2vpn_for_each_segment(skb, next)
+		l2vpn_xmit_one(pw, conf, path, skb, hash);
+	if (locked)
+		spin_unlock(&pw->tx_order);
+}
+
 void l2vpn_pw_xmit(struct l2vpn_pw *pw, const struct l2vpn_pw_conf *conf,
 		   struct sk_buff *skb)
 {
 	struct l2vpn_drops __percpu *drops = pw->member.fwd->drops;
 	const struct l2vpn_path *path;
-	struct sk_buff *segs, *next;
 	unsigned int reason;
 	u32 hash = 0;
 
@@ -224,21 +257,10 @@ void l2vpn_pw_xmit(struct l2vpn_pw *pw, const struct l2vpn_pw_conf *conf,
 		return;
 	}
 
-	if (skb_is_gso(skb) &&
-	    (conf->sequencing || path->transport != L2VPN_TRANSPORT_MPLS ||
-	     !l2vpn_gso_can_wait(skb))) {
-		segs = l2vpn_gso_segment(skb);
-		if (IS_ERR(segs)) {
-			l2vpn_drop(drops, skb, L2VPN_A_DROP_OFFLOAD);
-			return;
-		}
-		skb = segs;
-	}
-
-	skb_list_walk_safe(skb, skb, next) {
-		skb_mark_not_on_list(skb);
+	if (unlikely(conf->sequencing || skb_is_gso(skb)))
+		l2vpn_xmit_many(pw, conf, path, skb, hash);
+	else
 		l2vpn_xmit_one(pw, conf, path, skb, hash);
-	}
 }
 
 /* It goes the way of a sequenced pseudowire's data, or of one of its flows. */
@@ -266,233 +288,4 @@ unsigned int l2vpn_pw_xmit_channel(struct l2vpn_pw *pw,
 	framing.control_word = false;
 	l2vpn_push_header(pw, &framing, skb, hash);
 	return l2vpn_path_xmit(path, skb, hash, conf->traffic_class, conf->ttl);
-}
-
-static unsigned int l2vpn_take_control_word(struct l2vpn_pw *pw,
-					    const struct l2vpn_pw_conf *conf,
-					    struct sk_buff *skb, u32 word)
-{
-	unsigned int reason = l2vpn_cw_apply(skb, word);
-
-	if (unlikely(reason))
-		return reason;
-	if (conf->sequencing &&
-	    !l2vpn_sequence_accept(pw, FIELD_GET(L2VPN_CW_SEQUENCE, word)))
-		return L2VPN_A_DROP_OUT_OF_ORDER;
-	return 0;
-}
-
-/* Pulls all up to the payload. The pseudowire label is at @offset. */
-static unsigned int l2vpn_pull_header(struct l2vpn_pw *pw,
-				      const struct l2vpn_pw_conf *conf,
-				      struct sk_buff *skb, unsigned int offset)
-{
-	unsigned int len;
-	__be32 *word;
-	u32 lse;
-
-	len = offset +
-	      l2vpn_header_len(conf->flow_label_rx, conf->control_word);
-	if (unlikely(!pskb_may_pull(skb, len)))
-		return L2VPN_A_DROP_TRUNCATED;
-	word = (__be32 *)(skb->data + offset);
-	l2vpn_pull_outer(skb, len);
-
-	lse = ntohl(*word++);
-	if (conf->flow_label_rx) {
-		if (unlikely(lse & MPLS_LS_S_MASK))
-			return L2VPN_A_DROP_LABEL_STACK;
-		lse = ntohl(*word++);
-	}
-	if (unlikely(!(lse & MPLS_LS_S_MASK) ||
-		     l2vpn_lse_label(lse) < L2VPN_LABEL_MIN))
-		return L2VPN_A_DROP_LABEL_STACK;
-
-	if (!conf->control_word)
-		return 0;
-	return l2vpn_take_control_word(pw, conf, skb, ntohl(*word));
-}
-
-/* Moves the outermost tag, if there is one, from the data to the metadata, as
- * a NIC would. skb->data is behind the Ethernet header.
- */
-static unsigned int l2vpn_untag(struct sk_buff **pskb)
-{
-	__vlan_hwaccel_clear_tag(*pskb);
-	if (!eth_type_vlan((*pskb)->protocol))
-		return 0;
-	*pskb = skb_vlan_untag(*pskb);
-	return *pskb ? 0 : L2VPN_A_DROP_TRUNCATED;
-}
-
-/* Makes the payload look like a frame that a port has just received. */
-static __always_inline unsigned int
-l2vpn_parse_frame(const struct l2vpn_pw_conf *conf, struct sk_buff **pskb)
-{
-	struct sk_buff *skb = *pskb;
-	unsigned int reason;
-
-	if (unlikely(!pskb_may_pull(skb, ETH_HLEN)))
-		return L2VPN_A_DROP_TRUNCATED;
-	skb->protocol = eth_type_trans(skb, skb->dev);
-	skb_reset_network_header(skb);
-	skb_reset_mac_len(skb);
-
-	reason = l2vpn_untag(pskb);
-	if (!reason && conf->tagged) {
-		skb = *pskb;
-		if (!skb_vlan_tag_present(skb))
-			return L2VPN_A_DROP_MISSING_TAG;
-		skb->priority = skb_vlan_tag_get_prio(skb);
-		reason = l2vpn_untag(pskb);
-	}
-	if (!reason)
-		__skb_push(*pskb, ETH_HLEN);
-	return reason;
-}
-
-/* Finds out the version, and makes room for an Ethernet header. */
-static unsigned int l2vpn_parse_ip(struct sk_buff *skb)
-{
-	if (unlikely(!pskb_may_pull(skb, sizeof(struct iphdr))))
-		return L2VPN_A_DROP_TRUNCATED;
-	skb_reset_network_header(skb);
-	if (ip_hdr(skb)->version == 4)
-		skb->protocol = htons(ETH_P_IP);
-	else if (ip_hdr(skb)->version != 6)
-		return L2VPN_A_DROP_NOT_IP;
-	else if (pskb_may_pull(skb, sizeof(struct ipv6hdr)))
-		skb->protocol = htons(ETH_P_IPV6);
-	else
-		return L2VPN_A_DROP_TRUNCATED;
-
-	__vlan_hwaccel_clear_tag(skb);
-	return skb_cow(skb, ETH_HLEN) ? L2VPN_A_DROP_NO_MEMORY : 0;
-}
-
-/* Forgets how it came, as if the service's device had received it. */
-static __always_inline void l2vpn_take_over(const struct l2vpn_pw *pw,
-					    struct sk_buff *skb)
-{
-	skb_scrub_packet(skb, true);
-	skb_clear_hash(skb);
-	skb->encapsulation = 0;
-	skb->priority = 0;
-	skb->dev = pw->member.fwd->dev;
-	skb->skb_iif = skb->dev->ifindex;
-	if (skb->ip_summed == CHECKSUM_NONE)
-		skb_reset_transport_header(skb);
-}
-
-/**
- * l2vpn_decap - leave only the frame or the IP packet
- * @pw: the pseudowire that brought it
- * @conf: how it is framed
- * @pskb: the packet, which may be shared; it may be replaced, also by NULL
- * @offset: where the pseudowire label is
- * @stats: where to count it
- *
- * Return: a drop reason.
- */
-unsigned int l2vpn_decap(struct l2vpn_pw *pw, const struct l2vpn_pw_conf *conf,
-			 struct sk_buff **pskb, unsigned int offset,
-			 struct pcpu_sw_netstats __percpu *stats)
-{
-	unsigned int reason, len;
-	struct sk_buff *skb;
-
-	skb = skb_share_check(*pskb, GFP_ATOMIC);
-	*pskb = skb;
-	if (unlikely(!skb))
-		return L2VPN_A_DROP_NO_MEMORY;
-	if (unlikely(l2vpn_gso_is_marked(skb) && l2vpn_gso_unmark(skb)))
-		return L2VPN_A_DROP_NO_MEMORY;
-	reason = l2vpn_pull_header(pw, conf, skb, offset);
-	if (unlikely(reason))
-		return reason;
-
-	len = skb->len;
-	l2vpn_take_over(pw, skb);
-	reason = conf->ip ? l2vpn_parse_ip(skb) : l2vpn_parse_frame(conf, pskb);
-	if (unlikely(reason))
-		return reason;
-
-	l2vpn_count_rx(stats, l2vpn_packets_in(*pskb), len);
-	return 0;
-}
-
-void l2vpn_pw_deliver_ip(struct l2vpn_pw *pw, struct sk_buff *skb)
-{
-	unsigned int reason = l2vpn_parse_ip(skb);
-
-	if (unlikely(reason))
-		l2vpn_drop(pw->member.fwd->drops, skb, reason);
-	else
-		l2vpn_interworking_to_ac(pw->member.fwd, skb);
-}
-
-void l2vpn_pw_rcv_frame(struct l2vpn_pw *pw, struct sk_buff *skb)
-{
-	const struct l2vpn_pw_conf *conf = rcu_dereference(pw->conf);
-	struct l2vpn_forwarder *fwd = pw->member.fwd;
-	unsigned int reason = L2VPN_A_DROP_PW_DOWN;
-	unsigned int len = skb->len;
-
-	if (conf->enabled && netif_running(fwd->dev)) {
-		l2vpn_take_over(pw, skb);
-		reason = l2vpn_parse_frame(conf, &skb);
-	}
-	if (unlikely(reason)) {
-		l2vpn_drop(fwd->drops, skb, reason);
-		return;
-	}
-	l2vpn_count_rx(pw->stats, l2vpn_packets_in(skb), len);
-	l2vpn_forward(&pw->member, skb);
-}
-
-static bool l2vpn_is_for_channel(const struct l2vpn_pw_conf *conf,
-				 const struct sk_buff *skb, unsigned int offset)
-{
-	u8 first;
-
-	offset += l2vpn_header_len(conf->flow_label_rx, false);
-	return conf->channel && !skb_copy_bits(skb, offset, &first, 1) &&
-	       l2vpn_is_channel_header(first);
-}
-
-static void l2vpn_pw_refuse(struct l2vpn_pw *pw,
-			    const struct l2vpn_pw_conf *conf,
-			    struct sk_buff *skb, unsigned int reason)
-{
-	if (reason == L2VPN_A_DROP_ASSOCIATED_CHANNEL && conf->channel) {
-		__skb_push(skb, L2VPN_CW_LEN);
-		if (l2vpn_nl_channel_rcv(pw, skb)) {
-			consume_skb(skb);
-			return;
-		}
-	}
-	l2vpn_drop(pw->member.fwd->drops, skb, reason);
-}
-
-void l2vpn_pw_rcv(struct l2vpn_pw *pw, struct sk_buff *skb,
-		  const struct l2vpn_arrival *how)
-{
-	const struct l2vpn_pw_conf *conf = rcu_dereference(pw->conf);
-	struct l2vpn_forwarder *fwd = pw->member.fwd;
-	unsigned int reason;
-
-	if (unlikely(!l2vpn_tunnel_matches(conf->tunnel, how)))
-		reason = L2VPN_A_DROP_WRONG_SOURCE;
-	else if (unlikely(!conf->enabled || !netif_running(fwd->dev)) &&
-		 !l2vpn_is_for_channel(conf, skb, how->offset))
-		reason = L2VPN_A_DROP_PW_DOWN;
-	else
-		reason = l2vpn_decap(pw, conf, &skb, how->offset, pw->stats);
-
-	if (unlikely(reason))
-		l2vpn_pw_refuse(pw, conf, skb, reason);
-	else if (conf->ip)
-		l2vpn_interworking_to_ac(fwd, skb);
-	else
-		l2vpn_forward(&pw->member, skb);
 }

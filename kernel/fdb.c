@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+#include "charge.h"
 #include "fdb.h"
 #include "forwarder.h"
 #include "netlink.h"
@@ -62,7 +63,8 @@ static void l2vpn_fdb_add_learned(struct l2vpn_fdb *fdb,
 {
 	struct l2vpn_fdb_entry *entry;
 
-	entry = kzalloc(sizeof(*entry), GFP_ATOMIC | __GFP_NOWARN);
+	entry = l2vpn_kzalloc_charged(member->fwd->memcg, sizeof(*entry),
+				      L2VPN_GFP_WITHIN_LIMIT);
 	if (!entry)
 		return;
 	entry->mac = ether_addr_to_u64(mac);

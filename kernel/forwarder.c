@@ -3,9 +3,12 @@
 #include <linux/etherdevice.h>
 #include <linux/ethtool.h>
 
+#include "charge.h"
+#include "entry.h"
 #include "forwarder.h"
 #include "ipls.h"
 #include "merge.h"
+#include "nesting.h"
 #include "port.h"
 #include "pw.h"
 #include "wire.h"
@@ -17,12 +20,16 @@
 	(NETIF_F_SG | NETIF_F_FRAGLIST | NETIF_F_HIGHDMA | NETIF_F_HW_CSUM | \
 	 NETIF_F_GSO_SOFTWARE)
 
+DEFINE_PER_CPU(struct l2vpn_nesting, l2vpn_nesting);
+
 void l2vpn_forward(struct l2vpn_member *from, struct sk_buff *skb)
 {
 	struct l2vpn_forwarder *fwd = from->fwd;
 
+	if (unlikely(!l2vpn_nesting_enter(fwd)))
+		l2vpn_drop(fwd->drops, skb, L2VPN_A_DROP_NESTING);
 	/* RFC 4448, section 4.4.5: flow control belongs to one link. */
-	if (unlikely(skb_eth_hdr(skb)->h_proto == htons(ETH_P_PAUSE)))
+	else if (unlikely(skb_eth_hdr(skb)->h_proto == htons(ETH_P_PAUSE)))
 		l2vpn_drop(fwd->drops, skb, L2VPN_A_DROP_PAUSE);
 	else if (fwd->kind == L2VPN_KIND_WIRE)
 		l2vpn_wire_forward(from, skb);
@@ -30,18 +37,21 @@ void l2vpn_forward(struct l2vpn_member *from, struct sk_buff *skb)
 		l2vpn_vpls_forward(from, skb);
 	else /* Its pseudowires have no labels of their own to receive on. */
 		l2vpn_ipls_from_circuit(l2vpn_member_circuit(from), skb, false);
+	l2vpn_nesting_leave();
 }
 
 static netdev_tx_t l2vpn_forwarder_from_host(struct sk_buff *skb,
 					     struct net_device *dev)
 {
 	struct l2vpn_forwarder *fwd = netdev_priv(dev);
+	unsigned int len = skb->len;
+	unsigned int reason = l2vpn_enter_unparsed(&skb);
 
-	if (unlikely(!pskb_may_pull(skb, ETH_HLEN))) {
-		l2vpn_drop(fwd->drops, skb, L2VPN_A_DROP_TRUNCATED);
+	if (unlikely(reason)) {
+		l2vpn_drop(fwd->drops, skb, reason);
 		return NETDEV_TX_OK;
 	}
-	dev_sw_netstats_tx_add(dev, 1, skb->len);
+	dev_sw_netstats_tx_add(dev, 1, len);
 	rcu_read_lock();
 	l2vpn_forward(&fwd->host.member, skb);
 	rcu_read_unlock();
@@ -92,7 +102,8 @@ static int l2vpn_forwarder_init(struct net_device *dev)
 
 	fwd->kind = dev->rtnl_link_ops - l2vpn_link_ops;
 	fwd->drops = alloc_percpu_gfp(struct l2vpn_drops, GFP_KERNEL_ACCOUNT);
-	dev->tstats = netdev_alloc_pcpu_stats(struct pcpu_sw_netstats);
+	dev->tstats = __netdev_alloc_pcpu_stats(struct pcpu_sw_netstats,
+						GFP_KERNEL_ACCOUNT);
 	if (!fwd->drops || !dev->tstats)
 		goto err_free;
 	err = l2vpn_is_lan(fwd) ? l2vpn_lan_init(l2vpn_lan(fwd)) : 0;
@@ -101,6 +112,7 @@ static int l2vpn_forwarder_init(struct net_device *dev)
 	err = l2vpn_merge_init(fwd);
 	if (err)
 		goto err_lan;
+	fwd->memcg = l2vpn_memcg_get();
 	netdev_lockdep_set_classes(dev);
 	netif_carrier_off(dev);
 	return 0;
@@ -127,6 +139,8 @@ static void l2vpn_forwarder_free(struct net_device *dev)
 		l2vpn_lan_destroy(l2vpn_lan(fwd));
 	free_percpu(dev->tstats);
 	free_percpu(fwd->drops);
+	l2vpn_merge_free(fwd);
+	mem_cgroup_put(fwd->memcg);
 }
 
 static void l2vpn_forwarder_dellink(struct net_device *dev,

@@ -3,14 +3,12 @@
  * netdevice. It joins attachment circuits, pseudowires and the host. What
  * goes where is up to wire.c, vpls.c or ipls.c.
  *
- * A frame that passes between the forwarder and any of the three is unshared,
- * has skb->data at its Ethernet header, and is consumed by the callee. Its
- * outer VLAN tag may be in the skb's metadata.
+ * A frame that passes between the forwarder and any of the three is as entry.h
+ * describes, and is consumed by the callee.
  */
 #ifndef _L2VPN_FORWARDER_H
 #define _L2VPN_FORWARDER_H
 
-#include <linux/netfilter.h>
 #include <net/gro_cells.h>
 #include <net/rtnetlink.h>
 
@@ -33,9 +31,11 @@ struct l2vpn_forwarder {
 	struct list_head ports, pws; /* struct l2vpn_member, under RCU */
 	struct l2vpn_drops __percpu *drops;
 	struct gro_cells cells;
+	unsigned int __percpu *merging; /* segments in the cells or held by GRO */
 	struct l2vpn_circuit host;
 	unsigned int pws_enabled;
-	struct nf_hook_ops merge_hook;
+	struct packet_type merged; /* takes back what went into the cells */
+	struct mem_cgroup *memcg; /* see charge.h */
 
 	/* Where it has to speak itself, but has no port's address to use. */
 	u8 own_addr[ETH_ALEN] __aligned(2);

@@ -1,4 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
+#include "charge.h"
+#include "gso.h"
 #include "ipls.h"
 #include "port.h"
 
@@ -53,14 +55,34 @@ static void l2vpn_hold_expire(struct work_struct *work)
 	spin_unlock_bh(&hold->queue.lock);
 }
 
-void l2vpn_hold(const struct l2vpn_circuit *from, struct sk_buff *skb,
-		const u8 *mac, unsigned int reason)
+/* A frame that waits must not pin its sender's pages, and somebody has to pay for
+ * it. Consumes @skb, and returns NULL for lack of memory.
+ */
+static struct sk_buff *l2vpn_hold_copy(const struct l2vpn_forwarder *fwd,
+				       struct sk_buff *skb)
+{
+	struct mem_cgroup *before = set_active_memcg(fwd->memcg);
+	struct sk_buff *copy = skb_copy(skb, L2VPN_GFP_WITHIN_LIMIT);
+
+	set_active_memcg(before);
+	consume_skb(skb);
+	return copy;
+}
+
+static void l2vpn_hold_one(const struct l2vpn_circuit *from,
+			   struct sk_buff *skb, const u8 *mac,
+			   unsigned int reason)
 {
 	struct l2vpn_lan *lan = l2vpn_lan(from->member.fwd);
 	struct l2vpn_hold *hold = &lan->hold;
 	u64 key = ether_addr_to_u64(mac);
 	bool late;
 
+	skb = l2vpn_hold_copy(&lan->fwd, skb);
+	if (!skb) {
+		l2vpn_drop(lan->fwd.drops, NULL, L2VPN_A_DROP_NO_MEMORY);
+		return;
+	}
 	BUILD_BUG_ON(sizeof(struct l2vpn_hold_cb) > sizeof(skb->cb));
 	*L2VPN_HOLD_CB(skb) = (struct l2vpn_hold_cb){
 		.mac = key,
@@ -68,7 +90,6 @@ void l2vpn_hold(const struct l2vpn_circuit *from, struct sk_buff *skb,
 		.ifindex = from->dev->ifindex,
 		.reason = reason,
 	};
-	skb_orphan(skb);
 	skb_dst_drop(skb);
 	nf_reset_ct(skb);
 	skb->dev = lan->fwd.dev;
@@ -83,6 +104,22 @@ void l2vpn_hold(const struct l2vpn_circuit *from, struct sk_buff *skb,
 	spin_unlock(&hold->queue.lock);
 	if (late)
 		l2vpn_hold_release(hold, key);
+}
+
+void l2vpn_hold(const struct l2vpn_circuit *from, struct sk_buff *skb,
+		const u8 *mac, unsigned int reason)
+{
+	u8 awaited[ETH_ALEN] __aligned(2);
+	struct sk_buff *next;
+
+	/* @mac lies in the frame. */
+	ether_addr_copy(awaited, mac);
+	if (skb_is_gso(skb) && l2vpn_gso_segment(&skb)) {
+		l2vpn_drop(from->member.fwd->drops, skb, L2VPN_A_DROP_OFFLOAD);
+		return;
+	}
+	l2vpn_for_each_segment(skb, next)
+		l2vpn_hold_one(from, skb, awaited, reason);
 }
 
 static void l2vpn_hold_resume(struct l2vpn_forwarder *fwd, struct sk_buff *skb)

@@ -7,6 +7,7 @@
 
 #include "forwarder.h"
 
+void l2vpn_host_event(struct net_device *dev, unsigned long event);
 void l2vpn_host_rcv(struct l2vpn_forwarder *fwd, struct sk_buff *skb);
 bool __l2vpn_host_tap(struct l2vpn_forwarder *fwd, struct sk_buff *skb);
 

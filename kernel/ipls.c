@@ -145,7 +145,7 @@ static bool l2vpn_ipls_forward(const struct l2vpn_member *from,
 	else if (to->kind == L2VPN_MEMBER_PW && !whole)
 		l2vpn_ipls_to_unicast_pw(entry, skb);
 	else
-		l2vpn_member_xmit(to, skb);
+		l2vpn_member_deliver(to, skb);
 	return true;
 }
 
@@ -235,7 +235,7 @@ static unsigned int l2vpn_ipls_to_ce(struct l2vpn_pw *pw,
 		l2vpn_ipls_own_addr(l2vpn_member_circuit(ce->member)),
 		skb->protocol);
 	if (l2vpn_lan_admit(&pw->member, ce->member, skb))
-		l2vpn_member_xmit(ce->member, skb);
+		l2vpn_member_deliver(ce->member, skb);
 	return 0;
 }
 
@@ -252,8 +252,7 @@ void l2vpn_ipls_rcv(struct l2vpn_lan *lan, const struct l2vpn_fdb_entry *ce,
 
 	pw = l2vpn_ipls_sender(lan, how, &reason);
 	if (likely(pw))
-		reason = l2vpn_decap(pw, &framing, &skb, how->offset,
-				     lan->stats);
+		reason = l2vpn_decap(pw, &framing, &skb, lan->stats);
 	if (likely(!reason))
 		reason = ce ? l2vpn_ipls_to_ce(pw, conf, ce, skb) :
 			      l2vpn_ipls_from_tree(pw, conf, skb);

@@ -1,9 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 
-#include "ipls.h"
+#include "dispatch.h"
 #include "label.h"
-#include "pw.h"
-#include "splice.h"
 
 struct l2vpn_framing l2vpn_sink_framing(const struct l2vpn_sink *sink)
 {
@@ -27,22 +25,28 @@ struct l2vpn_framing l2vpn_sink_framing(const struct l2vpn_sink *sink)
 	return framing;
 }
 
-void l2vpn_label_rcv(struct l2vpn_sink *sink, struct sk_buff *skb,
-		     const struct l2vpn_arrival *how)
+const struct l2vpn_tunnel *l2vpn_sink_tunnel(const struct l2vpn_sink *sink,
+					     const struct l2vpn_arrival *how)
 {
-	const struct l2vpn_fdb_entry *ce;
+	const struct l2vpn_tunnel *tunnel, *alike = NULL;
+	const struct l2vpn_member *member;
+	const struct l2vpn_pw *pw;
 
 	if (sink->kind == L2VPN_SINK_PW) {
-		l2vpn_pw_rcv(container_of(sink, struct l2vpn_pw, sink), skb,
-			     how);
-	} else if (sink->kind == L2VPN_SINK_SPLICE) {
-		l2vpn_splice_rcv(container_of(sink, struct l2vpn_splice, sink),
-				 skb, how);
-	} else if (sink->kind == L2VPN_SINK_CE) {
-		ce = container_of(sink, struct l2vpn_fdb_entry, sink);
-		l2vpn_ipls_rcv(l2vpn_lan(ce->member->fwd), ce, skb, how);
-	} else {
-		l2vpn_ipls_rcv(container_of(sink, struct l2vpn_lan, sink), NULL,
-			       skb, how);
+		pw = container_of(sink, struct l2vpn_pw, sink);
+		tunnel = rcu_dereference(pw->conf)->tunnel;
+		return tunnel->transport == how->transport ? tunnel : NULL;
 	}
+	if (sink->kind == L2VPN_SINK_SPLICE) {
+		tunnel = container_of(sink, struct l2vpn_splice, sink)->in;
+		return tunnel->transport == how->transport ? tunnel : NULL;
+	}
+	list_for_each_entry_rcu(member, &l2vpn_sink_lan(sink)->fwd.pws, link) {
+		tunnel = rcu_dereference(l2vpn_member_pw(member)->conf)->tunnel;
+		if (l2vpn_tunnel_matches(tunnel, how))
+			return tunnel;
+		if (tunnel->transport == how->transport)
+			alike = tunnel;
+	}
+	return alike;
 }

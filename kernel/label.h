@@ -5,6 +5,8 @@
 
 #include "label_table.h"
 
+struct l2vpn_tunnel;
+
 static inline u32 l2vpn_lse_label(u32 lse)
 {
 	return lse >> MPLS_LS_LABEL_SHIFT;
@@ -30,21 +32,9 @@ enum {
 
 /* How a labelled packet came. */
 struct l2vpn_arrival {
-	unsigned int offset; /* of the pseudowire label */
 	enum l2vpn_transport transport;
 	struct l2vpn_addr source; /* for UDP and GRE */
 };
-
-/* Pulls what was put in front of a payload. Only a checksum that is still to be
- * made says anything about that, and only if it starts there.
- */
-static inline void l2vpn_pull_outer(struct sk_buff *skb, unsigned int len)
-{
-	__skb_pull(skb, len);
-	if (skb->ip_summed != CHECKSUM_PARTIAL ||
-	    skb_checksum_start_offset(skb) < 0)
-		skb->ip_summed = CHECKSUM_NONE;
-}
 
 /* One for each LSP that ends here, with room for nested ones. */
 #define L2VPN_MAX_EXPLICIT_NULLS 4
@@ -91,8 +81,10 @@ struct l2vpn_framing {
 };
 
 struct l2vpn_framing l2vpn_sink_framing(const struct l2vpn_sink *sink);
-/* Consumes the packet, which may be shared. */
-void l2vpn_label_rcv(struct l2vpn_sink *sink, struct sk_buff *skb,
-		     const struct l2vpn_arrival *how);
+/* The tunnel through which @sink expects a packet that came as @how says, or else
+ * one with that transport. NULL if it has neither.
+ */
+const struct l2vpn_tunnel *l2vpn_sink_tunnel(const struct l2vpn_sink *sink,
+					     const struct l2vpn_arrival *how);
 
 #endif /* _L2VPN_LABEL_H */

@@ -14,7 +14,7 @@ void l2vpn_member_xmit(struct l2vpn_member *to, struct sk_buff *skb)
 		pw = l2vpn_member_pw(to);
 		l2vpn_pw_xmit(pw, rcu_dereference(pw->conf), skb);
 	} else if (to->kind == L2VPN_MEMBER_PORT) {
-		l2vpn_port_deliver(l2vpn_member_circuit(to), skb);
+		l2vpn_port_xmit(l2vpn_member_circuit(to), skb);
 	} else {
 		l2vpn_host_rcv(to->fwd, skb);
 	}
@@ -215,7 +215,8 @@ int l2vpn_lan_init(struct l2vpn_lan *lan)
 
 	lan->sink.kind = L2VPN_SINK_LAN;
 	l2vpn_hold_init(&lan->hold);
-	lan->stats = netdev_alloc_pcpu_stats(struct pcpu_sw_netstats);
+	lan->stats = __netdev_alloc_pcpu_stats(struct pcpu_sw_netstats,
+					       GFP_KERNEL_ACCOUNT);
 	if (!lan->stats)
 		return -ENOMEM;
 	err = l2vpn_fdb_init(&lan->fdb);

@@ -9,6 +9,7 @@
 #include "fdb.h"
 #include "forwarder.h"
 #include "hold.h"
+#include "port.h"
 
 #define L2VPN_DEFAULT_AGEING_TIME 300
 #define L2VPN_DEFAULT_MAC_LIMIT 8192
@@ -66,6 +67,17 @@ int l2vpn_lan_fdb_dump(struct sk_buff *skb, struct netlink_callback *cb,
 
 /* Sends a frame as it is. */
 void l2vpn_member_xmit(struct l2vpn_member *to, struct sk_buff *skb);
+
+/* Likewise, to the member on which the MAC table has the frame's destination. */
+static inline void l2vpn_member_deliver(struct l2vpn_member *to,
+					struct sk_buff *skb)
+{
+	if (to->kind == L2VPN_MEMBER_PORT)
+		l2vpn_port_deliver(l2vpn_member_circuit(to), skb);
+	else
+		l2vpn_member_xmit(to, skb);
+}
+
 /* Returns false, with the frame consumed, if it is not to go to @to. */
 bool l2vpn_lan_admit(const struct l2vpn_member *from,
 		     const struct l2vpn_member *to, struct sk_buff *skb);

@@ -3,6 +3,7 @@
 
 #include <linux/module.h>
 #include <linux/rtnetlink.h>
+#include <net/addrconf.h>
 #include <net/genetlink.h>
 #include <net/netns/generic.h>
 
@@ -11,6 +12,7 @@
 #include "core.h"
 #include "forwarder.h"
 #include "gso.h"
+#include "host.h"
 #include "lease.h"
 #include "main.h"
 #include "netlink.h"
@@ -32,13 +34,13 @@ static int __net_init l2vpn_net_init(struct net *net)
 	struct l2vpn_net *ln = l2vpn_net(net);
 
 	ln->net = net;
-	xa_init(&ln->cores);
-	xa_init(&ln->accesses);
-	xa_init(&ln->tunnels);
-	xa_init(&ln->pws);
-	xa_init(&ln->splices);
+	xa_init_flags(&ln->cores, XA_FLAGS_ACCOUNT);
+	xa_init_flags(&ln->accesses, XA_FLAGS_ACCOUNT);
+	xa_init_flags(&ln->tunnels, XA_FLAGS_ACCOUNT);
+	xa_init_flags(&ln->pws, XA_FLAGS_ACCOUNT);
+	xa_init_flags(&ln->splices, XA_FLAGS_ACCOUNT);
 	l2vpn_lease_init(ln);
-	ln->drops = alloc_percpu(struct l2vpn_drops);
+	ln->drops = alloc_percpu_gfp(struct l2vpn_drops, GFP_KERNEL_ACCOUNT);
 	return ln->drops ? 0 : -ENOMEM;
 }
 
@@ -90,6 +92,7 @@ static int l2vpn_device_event(struct notifier_block *nb, unsigned long event,
 {
 	struct net_device *dev = netdev_notifier_info_to_dev(ptr);
 
+	l2vpn_host_event(dev, event);
 	l2vpn_port_event(dev, event);
 	l2vpn_core_event(dev, event);
 	l2vpn_access_event(dev, event);
@@ -99,6 +102,8 @@ static int l2vpn_device_event(struct notifier_block *nb, unsigned long event,
 
 static struct notifier_block l2vpn_device_notifier = {
 	.notifier_call = l2vpn_device_event,
+	/* Later, so that a new device has its IPv6 settings. */
+	.priority = ADDRCONF_NOTIFY_PRIORITY - 1,
 };
 
 static void l2vpn_links_unregister(int count)

@@ -244,7 +244,7 @@ static int l2vpn_nl_fill_core(struct sk_buff *msg, void *object)
 {
 	const struct l2vpn_core *core = object;
 
-	return l2vpn_nl_fill_device(msg, core->hook.dev);
+	return l2vpn_nl_fill_device(msg, core->mpls.dev);
 }
 
 void l2vpn_nl_core_added(struct net_device *dev)

@@ -20,11 +20,14 @@ struct l2vpn_endpoints {
 	struct l2vpn_addr peer;
 };
 
+struct l2vpn_listener {
+	struct socket *socket;
+	unsigned int users; /* tunnels */
+};
+
 /* Index 0 is for IPv4, 1 for IPv6. */
 struct l2vpn_overlay {
-	struct socket *udp[2];
-	unsigned int udp_users[2];
-	unsigned int gre_users[2];
+	struct l2vpn_listener udp[2], gre[2];
 };
 
 /* These take any transport, and do nothing for MPLS. */

@@ -13,9 +13,6 @@
 
 #include "tunnel.h"
 
-/* Flows are hashed into this many buckets, and each bucket has one path. */
-#define L2VPN_PATH_BUCKETS 64
-
 struct l2vpn_path {
 	struct dst_entry *dst;
 	u32 cookie;
@@ -39,7 +36,8 @@ struct l2vpn_paths {
 	unsigned int gen;
 	enum l2vpn_path_error error;
 	unsigned int count;
-	u8 bucket[L2VPN_PATH_BUCKETS];
+	/* A flow takes the first path whose bound its hash does not exceed. */
+	u32 bound[L2VPN_MAX_HOPS];
 	struct l2vpn_path path[];
 };
 
@@ -69,12 +67,26 @@ static inline bool l2vpn_path_wants_hash(const struct l2vpn_tunnel *tunnel)
 	       tunnel->transport == L2VPN_TRANSPORT_UDP;
 }
 
+struct l2vpn_paths *l2vpn_paths_resolve(const struct l2vpn_tunnel *tunnel);
 void l2vpn_path_invalidate(struct l2vpn_net *ln);
 void l2vpn_path_flush(struct l2vpn_tunnel *tunnel);
 const struct l2vpn_paths *l2vpn_path_refresh(struct l2vpn_tunnel *tunnel);
-const struct l2vpn_path *l2vpn_path_select(struct l2vpn_tunnel *tunnel,
-					   u32 hash);
+const struct l2vpn_path *__l2vpn_path_select(struct l2vpn_tunnel *tunnel,
+					     u32 hash);
 unsigned int l2vpn_path_xmit(const struct l2vpn_path *path, struct sk_buff *skb,
 			     u32 hash, u8 tc, u8 ttl);
+
+/* The path for the flow with @hash, or NULL. Most tunnels have just one. */
+static inline const struct l2vpn_path *
+l2vpn_path_select(struct l2vpn_tunnel *tunnel, u32 hash)
+{
+	const struct l2vpn_paths *paths = rcu_dereference(tunnel->paths);
+
+	if (likely(paths && paths->count == 1 &&
+		   paths->gen == READ_ONCE(tunnel->ln->path_gen) &&
+		   dst_check(paths->path->dst, paths->path->cookie)))
+		return paths->path;
+	return __l2vpn_path_select(tunnel, hash);
+}
 
 #endif /* _L2VPN_PATH_H */

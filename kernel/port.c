@@ -5,6 +5,8 @@
 #include <linux/rtnetlink.h>
 
 #include "core.h"
+#include "entry.h"
+#include "gso.h"
 #include "lan.h"
 #include "merge.h"
 #include "port.h"
@@ -13,66 +15,101 @@ static rx_handler_result_t l2vpn_port_rcv(struct sk_buff **pskb)
 {
 	struct sk_buff *skb = *pskb;
 	struct l2vpn_circuit *port;
+	unsigned int reason;
 
 	if (unlikely(skb->pkt_type == PACKET_LOOPBACK))
 		return RX_HANDLER_PASS;
 
 	port = rcu_dereference(skb->dev->rx_handler_data);
-	skb = skb_share_check(skb, GFP_ATOMIC);
-	if (unlikely(!skb)) {
-		l2vpn_drop(port->member.fwd->drops, NULL,
-			   L2VPN_A_DROP_NO_MEMORY);
-		return RX_HANDLER_CONSUMED;
-	}
-
-	skb_forward_csum(skb);
-	skb_push(skb, ETH_HLEN);
-	if (likely(netif_running(port->member.fwd->dev)))
-		l2vpn_forward(&port->member, skb);
+	reason = l2vpn_enter_from_link(&skb);
+	if (unlikely(!netif_running(port->member.fwd->dev)))
+		reason = L2VPN_A_DROP_PW_DOWN;
+	if (unlikely(reason))
+		l2vpn_drop(port->member.fwd->drops, skb, reason);
 	else
-		l2vpn_drop(port->member.fwd->drops, skb, L2VPN_A_DROP_PW_DOWN);
+		l2vpn_forward(&port->member, skb);
 	return RX_HANDLER_CONSUMED;
 }
 
 /* RFC 4448, section 4.4.2. Up to two VLAN tags come on top of the MTU: one in
  * the skb's metadata, one in its data.
  */
-static bool l2vpn_port_fits(const struct net_device *dev,
-			    const struct sk_buff *skb)
+static unsigned int l2vpn_port_longest(const struct net_device *dev,
+				       const struct sk_buff *skb)
 {
-	unsigned int max = READ_ONCE(dev->mtu) + ETH_HLEN;
+	return READ_ONCE(dev->mtu) +
+	       (eth_type_vlan(skb->protocol) ? VLAN_ETH_HLEN : ETH_HLEN);
+}
 
-	if (eth_type_vlan(skb->protocol))
-		max += VLAN_HLEN;
-	return skb->len <= max || skb_is_gso(skb);
+/* A NIC that makes the checksum looks for IP at the network header. */
+static noinline void l2vpn_port_skip_tags(struct sk_buff *skb)
+{
+	int depth;
+
+	if (__vlan_get_protocol(skb, skb->protocol, &depth) &&
+	    pskb_may_pull(skb, depth))
+		skb_set_network_header(skb, depth);
+}
+
+static __always_inline void l2vpn_port_send(const struct l2vpn_circuit *port,
+					    struct sk_buff *skb)
+{
+	int err;
+
+	if (unlikely(eth_type_vlan(skb->protocol)) &&
+	    skb->ip_summed == CHECKSUM_PARTIAL)
+		l2vpn_port_skip_tags(skb);
+	skb->dev = port->dev;
+	skb_clear_tstamp(skb);
+	err = dev_queue_xmit(skb);
+	if (unlikely(net_xmit_eval(err)))
+		l2vpn_drop(port->member.fwd->drops, NULL, L2VPN_A_DROP_AC_TX);
+}
+
+/* The MTU is for each frame on the wire, and not for what GRO has merged. */
+static noinline void l2vpn_port_xmit_long(const struct l2vpn_circuit *port,
+					  struct sk_buff *skb,
+					  unsigned int longest)
+{
+	struct l2vpn_drops __percpu *drops = port->member.fwd->drops;
+	unsigned int reason = L2VPN_A_DROP_AC_MTU;
+	struct sk_buff *next;
+
+	if (skb_is_gso(skb)) {
+		if (l2vpn_gso_longest(skb) <= longest) {
+			l2vpn_port_send(port, skb);
+			return;
+		}
+		reason = l2vpn_gso_segment(&skb);
+	}
+	if (reason) {
+		l2vpn_drop(drops, skb, reason);
+		return;
+	}
+	l2vpn_for_each_segment(skb, next) {
+		if (skb->len <= longest)
+			l2vpn_port_send(port, skb);
+		else
+			l2vpn_drop(drops, skb, L2VPN_A_DROP_AC_MTU);
+	}
 }
 
 void l2vpn_port_xmit(const struct l2vpn_circuit *port, struct sk_buff *skb)
 {
-	struct l2vpn_drops __percpu *drops = port->member.fwd->drops;
-	struct net_device *dev = port->dev;
-	int err;
+	unsigned int longest = l2vpn_port_longest(port->dev, skb);
 
-	if (unlikely(!netif_running(dev) || !netif_carrier_ok(dev))) {
-		l2vpn_drop(drops, skb, L2VPN_A_DROP_AC_DOWN);
-		return;
-	}
-	if (unlikely(!l2vpn_port_fits(dev, skb))) {
-		l2vpn_drop(drops, skb, L2VPN_A_DROP_AC_MTU);
-		return;
-	}
-
-	skb->dev = dev;
-	skb_clear_tstamp(skb);
-	err = dev_queue_xmit(skb);
-	if (unlikely(net_xmit_eval(err)))
-		l2vpn_drop(drops, NULL, L2VPN_A_DROP_AC_TX);
+	if (unlikely(!netif_running(port->dev) || !netif_carrier_ok(port->dev)))
+		l2vpn_drop(port->member.fwd->drops, skb, L2VPN_A_DROP_AC_DOWN);
+	else if (skb->len <= longest)
+		l2vpn_port_send(port, skb);
+	else
+		l2vpn_port_xmit_long(port, skb, longest);
 }
 
 void l2vpn_port_deliver(const struct l2vpn_circuit *port, struct sk_buff *skb)
 {
-	if (l2vpn_merge_wants(skb) &&
-	    skb->skb_iif == port->member.fwd->dev->ifindex)
+	if (skb->skb_iif == port->member.fwd->dev->ifindex &&
+	    l2vpn_merge_wants(skb))
 		l2vpn_merge(port, skb);
 	else
 		l2vpn_port_xmit(port, skb);

@@ -95,6 +95,7 @@ int l2vpn_pw_add(struct l2vpn_forwarder *fwd, u32 id,
 	pw->member.mesh = !conf->spoke;
 	pw->sink.kind = L2VPN_SINK_PW;
 	pw->id = id;
+	spin_lock_init(&pw->tx_order);
 	atomic_set(&pw->tx_sequence, tx_sequence ?: 1);
 	pw->rx_sequence = 1;
 	pw->stats = __netdev_alloc_pcpu_stats(struct pcpu_sw_netstats,

@@ -1,12 +1,13 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* Pseudowires. The namespace owns them, and each goes away with its service
- * device. pw.c has their life cycle, encap.c their packet path.
+ * device. pw.c has their life cycle, encap.c and decap.c their packet path.
  */
 #ifndef _L2VPN_PW_H
 #define _L2VPN_PW_H
 
 #include <linux/u64_stats_sync.h>
 
+#include "control_word.h"
 #include "member.h"
 #include "tunnel.h"
 
@@ -40,6 +41,7 @@ struct l2vpn_pw {
 	struct l2vpn_sink sink;
 
 	/* The packet path writes these, but only with sequencing. */
+	spinlock_t tx_order; /* from taking a number to queueing its packet */
 	atomic_t tx_sequence; /* the next to send */
 	u16 rx_sequence; /* the next expected */
 	u16 rx_misordered; /* packets dropped in a row */
@@ -47,6 +49,12 @@ struct l2vpn_pw {
 	struct l2vpn_rate channel_rate;
 	struct rcu_head rcu;
 };
+
+/* From the pseudowire label to the payload. */
+static inline unsigned int l2vpn_header_len(bool flow_label, bool control_word)
+{
+	return MPLS_HLEN * (1 + flow_label) + L2VPN_CW_LEN * control_word;
+}
 
 static inline bool l2vpn_is_channel_header(u8 first)
 {
@@ -75,7 +83,7 @@ unsigned int l2vpn_pw_xmit_channel(struct l2vpn_pw *pw,
 				   const struct l2vpn_pw_conf *conf,
 				   const void *data, unsigned int len);
 unsigned int l2vpn_decap(struct l2vpn_pw *pw, const struct l2vpn_pw_conf *conf,
-			 struct sk_buff **pskb, unsigned int offset,
+			 struct sk_buff **pskb,
 			 struct pcpu_sw_netstats __percpu *stats);
 /* An IP packet that came with no encapsulation. */
 void l2vpn_pw_deliver_ip(struct l2vpn_pw *pw, struct sk_buff *skb);

@@ -112,28 +112,20 @@ void l2vpn_splice_del(struct l2vpn_splice *splice)
 	call_rcu(&splice->rcu, l2vpn_splice_free_rcu);
 }
 
-/* Leaves the packet at its label, which is @lse. @flow is the flow label, or else
- * that one. Returns a drop reason.
+/* Reads the packet's label into @lse. @flow is the flow label, or else that one.
+ * Returns a drop reason.
  */
-static unsigned int l2vpn_splice_parse(struct sk_buff *skb, unsigned int offset,
-				       u32 *lse, u32 *flow)
+static unsigned int l2vpn_splice_parse(struct sk_buff *skb, u32 *lse, u32 *flow)
 {
 	const __be32 *stack;
 
-	if (unlikely(!pskb_may_pull(skb, offset + 2 * MPLS_HLEN)))
+	if (unlikely(!pskb_may_pull(skb, 2 * MPLS_HLEN)))
 		return L2VPN_A_DROP_TRUNCATED;
-	l2vpn_pull_outer(skb, offset);
 	stack = (const __be32 *)skb->data;
 	*lse = ntohl(stack[0]);
 	*flow = l2vpn_lse_label(*lse & MPLS_LS_S_MASK ? *lse : ntohl(stack[1]));
 
-	if (unlikely((*lse & MPLS_LS_TTL_MASK) <= 1))
-		return L2VPN_A_DROP_TTL_EXPIRED;
-	if (unlikely(skb_is_gso(skb) ? !l2vpn_gso_is_marked(skb) :
-				       skb->ip_summed == CHECKSUM_PARTIAL &&
-					       skb_checksum_help(skb)))
-		return L2VPN_A_DROP_OFFLOAD;
-	return 0;
+	return (*lse & MPLS_LS_TTL_MASK) <= 1 ? L2VPN_A_DROP_TTL_EXPIRED : 0;
 }
 
 static void l2vpn_splice_drop(const struct l2vpn_splice *splice,
@@ -162,14 +154,15 @@ l2vpn_splice_unwrap(const struct l2vpn_splice *splice, struct sk_buff *skb)
 	return reason ?: skb->len < ETH_HLEN ? L2VPN_A_DROP_TRUNCATED : 0;
 }
 
+/* A GSO packet counts as its @packets segments, and is known to fit. */
 static __always_inline void l2vpn_splice_xmit(const struct l2vpn_splice *splice,
 					      const struct l2vpn_path *path,
-					      struct sk_buff *skb, u32 hash)
+					      struct sk_buff *skb, u32 hash,
+					      unsigned int packets)
 {
-	unsigned int packets = l2vpn_packets_in(skb), len = skb->len, reason;
+	unsigned int len = skb->len, reason;
 
-	if (unlikely((skb_is_gso(skb) ? l2vpn_gso_longest(skb) : len) >
-		     l2vpn_path_mtu(path))) {
+	if (unlikely(len > l2vpn_path_mtu(path) && !skb_is_gso(skb))) {
 		l2vpn_splice_drop(splice, skb, L2VPN_A_DROP_CORE_MTU);
 		return;
 	}
@@ -186,26 +179,35 @@ static __always_inline void l2vpn_splice_xmit(const struct l2vpn_splice *splice,
 		l2vpn_count_rx(splice->stats, packets, len - MPLS_HLEN);
 }
 
-/* IP cannot carry a packet that a virtual link has left whole. */
+/* A packet that a virtual link has left whole is segmented if it is to go over
+ * IP, or if its segments may be too long. Returns a drop reason, or consumes it.
+ */
 static noinline unsigned int
-l2vpn_splice_segment(const struct l2vpn_splice *splice,
-		     const struct l2vpn_path *path, struct sk_buff *skb,
-		     u32 hash)
+l2vpn_splice_xmit_gso(const struct l2vpn_splice *splice,
+		      const struct l2vpn_path *path, struct sk_buff *skb,
+		      u32 hash)
 {
 	struct sk_buff *next;
+
+	if (!l2vpn_gso_is_deferred(skb))
+		return L2VPN_A_DROP_OFFLOAD;
+	if (path->transport == L2VPN_TRANSPORT_MPLS &&
+	    l2vpn_gso_longest(skb) <= l2vpn_path_mtu(path)) {
+		l2vpn_splice_xmit(splice, path, skb, hash,
+				  l2vpn_packets_in(skb));
+		return 0;
+	}
 
 	skb->protocol = htons(ETH_P_MPLS_UC);
 	skb_reset_mac_header(skb);
 	skb_reset_network_header(skb);
-	skb = l2vpn_gso_segment(skb);
-	if (IS_ERR(skb))
+	if (l2vpn_gso_segment(&skb))
 		return L2VPN_A_DROP_OFFLOAD;
-	skb_list_walk_safe(skb, skb, next) {
-		skb_mark_not_on_list(skb);
+	l2vpn_for_each_segment(skb, next) {
 		if (skb_cow_head(skb, l2vpn_path_headroom(path)))
 			l2vpn_splice_drop(splice, skb, L2VPN_A_DROP_NO_MEMORY);
 		else
-			l2vpn_splice_xmit(splice, path, skb, hash);
+			l2vpn_splice_xmit(splice, path, skb, hash, 1);
 	}
 	return 0;
 }
@@ -219,7 +221,7 @@ static unsigned int l2vpn_splice_swap(const struct l2vpn_splice *splice,
 	unsigned int reason;
 	u32 lse, hash;
 
-	reason = l2vpn_splice_parse(skb, how->offset, &lse, &hash);
+	reason = l2vpn_splice_parse(skb, &lse, &hash);
 	if (unlikely(reason))
 		return reason;
 	hash = l2vpn_path_wants_hash(splice->out) ? jhash_1word(hash, 0) : 0;
@@ -240,10 +242,9 @@ static unsigned int l2vpn_splice_swap(const struct l2vpn_splice *splice,
 		skb_clear_tstamp(skb);
 	else
 		skb_scrub_packet(skb, true);
-	if (unlikely(skb_is_gso(skb) &&
-		     path->transport != L2VPN_TRANSPORT_MPLS))
-		return l2vpn_splice_segment(splice, path, skb, hash);
-	l2vpn_splice_xmit(splice, path, skb, hash);
+	if (unlikely(skb_is_gso(skb)))
+		return l2vpn_splice_xmit_gso(splice, path, skb, hash);
+	l2vpn_splice_xmit(splice, path, skb, hash, 1);
 	return 0;
 }
 
@@ -252,10 +253,7 @@ void l2vpn_splice_rcv(const struct l2vpn_splice *splice, struct sk_buff *skb,
 {
 	unsigned int reason;
 
-	skb = skb_share_check(skb, GFP_ATOMIC);
-	if (unlikely(!skb))
-		reason = L2VPN_A_DROP_NO_MEMORY;
-	else if (unlikely(!l2vpn_tunnel_matches(splice->in, how)))
+	if (unlikely(!l2vpn_tunnel_matches(splice->in, how)))
 		reason = L2VPN_A_DROP_WRONG_SOURCE;
 	else if (unlikely(!splice->out))
 		reason = L2VPN_A_DROP_PW_DOWN;
@@ -266,16 +264,19 @@ void l2vpn_splice_rcv(const struct l2vpn_splice *splice, struct sk_buff *skb,
 }
 
 /* It gets the header that a labelled packet has, and then goes the same way. */
-void l2vpn_splice_rcv_frame(const struct l2vpn_splice *splice,
-			    struct sk_buff *skb)
+static void l2vpn_splice_wrap(const struct l2vpn_splice *splice,
+			      struct sk_buff *skb)
 {
-	const struct l2vpn_arrival how = { 0, L2VPN_TRANSPORT_DEVICE,
+	const struct l2vpn_arrival how = { L2VPN_TRANSPORT_DEVICE,
 					   splice->in->peer };
 	u32 word = l2vpn_cw_for(skb->len);
+	unsigned int reason = l2vpn_finish_checksum(skb);
 	__be32 *header;
 
-	if (unlikely(skb_cow_head(skb, l2vpn_splice_header_len(splice)))) {
-		l2vpn_splice_drop(splice, skb, L2VPN_A_DROP_NO_MEMORY);
+	if (unlikely(reason ||
+		     skb_cow_head(skb, l2vpn_splice_header_len(splice)))) {
+		l2vpn_splice_drop(splice, skb,
+				  reason ?: L2VPN_A_DROP_NO_MEMORY);
 		return;
 	}
 	header = __skb_push(skb, l2vpn_splice_header_len(splice));
@@ -283,4 +284,17 @@ void l2vpn_splice_rcv_frame(const struct l2vpn_splice *splice,
 	if (splice->control_word)
 		header[1] = htonl(word);
 	l2vpn_splice_rcv(splice, skb, &how);
+}
+
+void l2vpn_splice_rcv_frame(const struct l2vpn_splice *splice,
+			    struct sk_buff *skb)
+{
+	struct sk_buff *next;
+
+	if (skb_is_gso(skb) && l2vpn_gso_segment(&skb)) {
+		l2vpn_splice_drop(splice, skb, L2VPN_A_DROP_OFFLOAD);
+		return;
+	}
+	l2vpn_for_each_segment(skb, next)
+		l2vpn_splice_wrap(splice, skb);
 }

@@ -3,7 +3,9 @@
 #include <linux/rtnetlink.h>
 
 #include "access.h"
+#include "charge.h"
 #include "conduit.h"
+#include "core.h"
 #include "netlink.h"
 #include "path.h"
 #include "tunnel.h"
@@ -13,6 +15,7 @@ int l2vpn_tunnel_add(struct l2vpn_net *ln, u32 id,
 		     struct l2vpn_tunnel_conf *conf, struct net_device *conduit,
 		     struct netlink_ext_ack *extack)
 {
+	bool first = xa_empty(&ln->tunnels);
 	struct l2vpn_tunnel *tunnel;
 	int err;
 
@@ -56,6 +59,9 @@ int l2vpn_tunnel_add(struct l2vpn_net *ln, u32 id,
 	if (err)
 		goto err_erase;
 
+	tunnel->memcg = l2vpn_memcg_get();
+	if (first)
+		l2vpn_cores_update(ln);
 	l2vpn_nl_tunnel_changed(tunnel);
 	return 0;
 
@@ -92,6 +98,7 @@ static void l2vpn_tunnel_free_rcu(struct rcu_head *head)
 	/* Not earlier: a packet in flight may still have filled the cache. */
 	tunnel = container_of(head, struct l2vpn_tunnel, rcu);
 	l2vpn_path_flush(tunnel);
+	mem_cgroup_put(tunnel->memcg);
 	kfree(rcu_dereference_protected(tunnel->conf, true));
 	kfree(tunnel);
 }
@@ -100,6 +107,8 @@ void l2vpn_tunnel_del(struct l2vpn_tunnel *tunnel)
 {
 	l2vpn_conduit_set(tunnel, NULL, NULL);
 	xa_erase(&tunnel->ln->tunnels, tunnel->id);
+	if (xa_empty(&tunnel->ln->tunnels))
+		l2vpn_cores_update(tunnel->ln);
 	l2vpn_overlay_put(tunnel->ln, tunnel->transport, tunnel->peer.family);
 	l2vpn_access_put(tunnel->access);
 	l2vpn_nl_tunnel_deleted(tunnel);

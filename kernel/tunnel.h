@@ -40,6 +40,7 @@ struct l2vpn_tunnel {
 	struct l2vpn_access *access; /* NULL unless that link is one */
 	struct net_device __rcu *conduit; /* these two: see conduit.h */
 	struct l2vpn_sink __rcu *sink;
+	struct mem_cgroup *memcg; /* pays for the paths: see charge.h */
 	struct rcu_head rcu;
 };
 

@@ -24,5 +24,5 @@ void l2vpn_vpls_forward(struct l2vpn_member *from, struct sk_buff *skb)
 	}
 	to = READ_ONCE(entry->member);
 	if (likely(l2vpn_lan_admit(from, to, skb)))
-		l2vpn_member_xmit(to, skb);
+		l2vpn_member_deliver(to, skb);
 }

@@ -410,6 +410,11 @@ attribute-sets:
       - name: ttl-expired
         type: u64
         doc: Its label's TTL ran out at a splice. Counted for the namespace.
+      - name: nesting
+        type: u64
+        doc: |
+          It came back into its own service, or into a third one, through a
+          core interface or a circuit that lies on a service's device.
   -
     name: stats
     doc: The drop counters of a service device or of the namespace.

@@ -53,6 +53,7 @@ static const char *const drop_names[L2VPN_A_DROP_MAX + 1] = {
 	[L2VPN_A_DROP_SPOOFED] = "spoofed",
 	[L2VPN_A_DROP_DISCOVERY_RATE] = "discovery-rate",
 	[L2VPN_A_DROP_TTL_EXPIRED] = "ttl-expired",
+	[L2VPN_A_DROP_NESTING] = "nesting",
 };
 
 struct nlmsghdr *generic_start(struct dataplane *dp, uint16_t family,
