@@ -30,7 +30,7 @@ use_suite() {
 		die "apt and dpkg are needed to fetch from Debian: see scripts/install-deps"
 	unset APT_CONFIG
 	mirror=$(debian_mirror)
-	mkdir -p "$state/lists/partial"
+	mkdir -p "$state"/{lists/partial,preferences}
 	for suite in $(printf '%s\n' "$1" "${1%-backports}" | uniq); do
 		echo "deb [signed-by=$KEYRING] $mirror $suite main"
 	done > "$state/sources.list"
@@ -42,7 +42,7 @@ use_suite() {
 		Dir::Etc::SourceList "$state/sources.list";
 		Dir::Etc::SourceParts "-";
 		Dir::Etc::Preferences "-";
-		Dir::Etc::PreferencesParts "-";
+		Dir::Etc::PreferencesParts "$state/preferences";
 		Dir::State::Lists "$state/lists";
 		Dir::State::Status "/dev/null";
 		Dir::Cache "$state";

@@ -33,6 +33,7 @@ def test_only_on_core_interfaces(lab):
 
 def test_access_link_has_only_its_own_labels(lab):
     """Two customers' links with equal addresses, each with a pseudowire."""
+    lab.use("veth")  # One of them is deleted.
     pe = lab.router("pe", 1)
     nl, taps = family(pe), {}
     for n in 1, 2:

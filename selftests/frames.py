@@ -34,11 +34,13 @@ def test_raw_without_control_word(lab):
 
 
 def test_short_frames(lab):
+    lab.circuit_driver = "veth"  # An e1000e would pad them.
     r = rig(lab)
+    shortest = 46 * (lab.core_driver == "e1000e")
     for size in 0, 10, 28, 45:
         packet = frame(size)
         word = control_word(length=len(packet) + 4)
-        equal(r.to_core(packet), OUT + word + packet)
+        equal(r.to_core(packet), (OUT + word + packet).ljust(shortest, b"\0"))
         equal(r.to_customer((word + packet).ljust(42, b"\xee")), packet)
     # No length: the padding cannot be told from the frame.
     equal(r.to_customer(CW + frame(10) + bytes(14)), frame(10) + bytes(14))
@@ -67,7 +69,9 @@ def test_port_mode_is_transparent(lab):
     for packet in packets:
         equal(r.to_core(packet), OUT + CW + packet)
         equal(r.to_customer(CW + packet), packet)
-    largest = frame(1500, tag(5, tpid=DOT1AD) + tag(6))
+    # An e1000e has room for only one tag on top of its MTU.
+    largest = frame(1500 - 4 * (lab.circuit_driver == "e1000e"),
+                    tag(5, tpid=DOT1AD) + tag(6))
     equal(r.to_customer(CW + largest), largest)
     equal(r.daemon.drops(), {})
 
@@ -123,6 +127,7 @@ def test_vlan_circuit_takes_its_vlan_only(lab):
 
 
 def test_bad_packets_are_counted(lab):
+    lab.core_driver = "veth"  # An e1000e would pad the short ones.
     r = rig(lab, vccv=False)
     for payload in (control_word(fragment=1) + frame(),
                     control_word(fragment=2) + frame(),

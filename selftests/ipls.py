@@ -274,6 +274,7 @@ def test_two_clouds_back_to_back(lab):
 
 def test_dual_homed(lab):
     """Each of two hosts is on two instances, and has one MAC address."""
+    lab.circuit_driver = "veth"  # Only veth passes a loss of carrier on.
     net = sites(lab, 4)
     hosts = net.ce[:2]
     for n, (host, pe) in enumerate(zip(hosts, net.pe[2:]), 1):

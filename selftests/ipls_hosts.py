@@ -7,13 +7,12 @@
 """
 
 import json
-import os
 import subprocess
 
 from lib import ktap
 from lib.frr import Frr, ospfd
 from lib.ktap import contains
-from lib.lab import Skip, need, wait
+from lib.lab import load_test_module, need, wait
 from lib.lan import mesh, sites, station, wait_place
 from lib.packets import bulk_tcp, mac
 
@@ -95,12 +94,8 @@ def test_vrrp(lab):
 
 def atm_interface(lab):
     """The number of an ATM interface whose VCIs 32 and 33 are wired."""
-    built = os.path.dirname(os.environ.get("L2VPN_KO", ""))
-    module = os.path.join(built, "modules", "atm_loop.ko")
-    if not os.path.exists(module):
-        raise Skip("L2VPN_KO does not lead to atm_loop.ko")
     subprocess.run(["modprobe", "br2684"], check=True)
-    subprocess.run(["insmod", module], check=True)
+    load_test_module("atm_loop")
     lab.defer(subprocess.run, ["rmmod", "atm_loop"], check=True)
     with open("/proc/net/atm/devices") as file:
         return next(line.split()[0] for line in file if "atm_loop" in line)

@@ -8,19 +8,20 @@ veth passes on unsegmented and unchecksummed packets as they are, so these tests
 also look at what is on the core.
 """
 
-import os
 import socket
 import struct
 
 from lib import ktap
 from lib.daemon import Daemon, config, start_both, two_sites, wait_both, wire
-from lib.edges import two_edges
+from lib.edges import drops, two_edges
 from lib.ktap import cases, equal
 from lib.lab import wait
-from lib.packets import (IPV4, SOL_PACKET, UDP, Tap, bulk_tcp, checksum, flow,
-                         frame, ipv4, is_mpls, kind_of, labels_of, udp)
+from lib.offload import OffloadTap
+from lib.packets import (IPV4, SOL_PACKET, UDP, UDP_SEGMENT, Tap, bulk_tcp,
+                         checksum, flow, frame, ipv4, is_mpls, kind_of,
+                         labels_of, tcp_frames, udp)
 
-UDP_SEGMENT = 103
+IPPROTO_SCTP = 132
 PACKET_FANOUT, PACKET_FANOUT_CPU = 18, 2
 
 
@@ -124,9 +125,7 @@ def test_flows_spread_over_cpus(lab):
         return sum(map(len, seen)) == 128
 
     # Otherwise the sender's own CPU could do the spreading.
-    allowed = os.sched_getaffinity(0)
-    os.sched_setaffinity(0, {min(allowed)})
-    lab.defer(os.sched_setaffinity, 0, allowed)
+    lab.keep_to_one_cpu()
     for number in [*range(64)] * 2:
         sender.send(flow(number))
     wait(all_came, "the frames")
@@ -138,8 +137,7 @@ def test_tcp_merged_by_gro(lab):
     net = start_both(two_sites(lab))
     set_offloads(False, (net.ce1, "eth0"))
     set_offloads(True, (net.pe1, "eth1"))
-    # veth merges only what waits for the same poll.
-    net.pe1.in_sysfs("eth1", "echo 5000000 > gro_flush_timeout")
+    net.pe1.hold_for_gro("eth1")
     like_a_nic(net.pe1, "core0")
     merged = Tap(net.pe1, "eth1", lambda packet: len(packet) > 1514)
     tap = Tap(net.pe2, "core0", is_mpls)
@@ -187,10 +185,11 @@ def test_udp_segmentation(lab):
 
 def test_udp_transport_merged_into_a_gro_list(lab):
     """UDP takes the list apart again. GRO needs the checksum that IPv6 has."""
+    lab.keep_to_one_cpu()
     net = two_edges(lab, transport="udp6")
     net.pe1.offloads("core0", tso=False, tx_udp_segmentation=False)
     net.pe2.offloads("core0", gro=True, rx_gro_list=True)
-    net.pe2.in_sysfs("core0", "echo 20000000 > gro_flush_timeout")
+    net.pe2.hold_for_gro("core0")
     merged = Tap(net.pe2, "core0", is_whole)
     sender, receiver = Tap(net.ce1, "eth0"), Tap(net.ce2, "eth0")
     burst = [frame(ipv4("203.0.113.101", "203.0.113.102", UDP,
@@ -206,6 +205,46 @@ def test_udp_transport_merged_into_a_gro_list(lab):
     wait(burst_was_merged, "GRO to merge a burst")
     sender.send(frame())
     equal(receiver.receive(), frame())
+
+
+def test_mtu_of_a_port_holds_for_merged_frames(lab):
+    lab.keep_to_one_cpu()
+    net = two_edges(lab)
+    net.pe2.ip("link set eth1 mtu 1280")
+    net.pe2.hold_for_gro("acme")
+    sender, receiver = Tap(net.ce1, "eth0"), Tap(net.ce2, "eth0")
+    segments = tcp_frames([1440] * 200 + [100])
+    for packet in segments:
+        sender.send(packet)
+    equal(receiver.receive()[54:], segments[-1][54:])
+    equal(drops(net.pe2), {"ac-mtu": 200})
+
+
+@cases(("port", "pe2", "eth1", "ac-mtu"), ("core", "pe1", "core0", "core-mtu"))
+def test_mtu_holds_for_each_segment(lab, edge, link, reason):
+    net = two_edges(lab)
+    pe = getattr(net, edge)
+    pe.ip(f"link set {link} mtu 1280")
+    receiver = Tap(net.ce2, "eth0")
+    whole, = tcp_frames([10 * 1440 + 100])
+    OffloadTap(net.ce1, "eth0").send_offloaded(whole, 14, 1440)
+    equal(receiver.receive()[54:], whole[-100:])
+    equal(drops(pe), {reason: 10})
+
+
+def test_sctp(lab):
+    """It has a CRC for a checksum, and segments of different sizes."""
+    net = two_edges(lab)
+    server = net.ce2.socket(socket.AF_INET, socket.SOCK_STREAM, IPPROTO_SCTP)
+    server.bind((net.ce2.address, 0))
+    server.listen()
+    client = net.ce1.socket(socket.AF_INET, socket.SOCK_STREAM, IPPROTO_SCTP)
+    client.connect(server.getsockname())
+    message = frame(40000)
+    client.sendall(message)
+    with server.accept()[0] as connection, connection.makefile("rb") as stream:
+        equal(stream.read(len(message)), message)
+    equal(drops(net.pe1), {})
 
 
 ktap.main(globals())

@@ -91,6 +91,16 @@ def test_route_changes_need_no_daemon(lab):
         equal(r.to_core(frame())[:len(want)], want)
 
 
+def test_core_interface_in_a_vrf(lab):
+    r = Rig(lab, peer="192.0.2.2", unlabeled=True)
+    r.pe.ip("link add red up type vrf table 10", "link set core0 master red")
+    r.daemon.wait_pw(reason="no-path")
+    r.pe.ip(f"route add 192.0.2.2 via {PEER} vrf red")
+    r.daemon.wait_up()
+    equal(r.to_core(frame())[:4], label(REMOTE, True))
+    r.check_nothing_delivered()
+
+
 def diamond(lab, ipv6=False):
     """Adds p2 beside p1, and routes through both."""
     net = two_sites(lab, transit=1, ipv6=ipv6)

@@ -75,6 +75,7 @@ def numbered(number):
 
 
 def test_big_table_and_its_withdrawal(lab):
+    lab.circuit_driver = "veth"  # Only veth passes a loss of carrier on.
     net = mesh(sites(lab, 2), "vpls")
     at = Sites(*net.ce)
     for number in range(3000):
@@ -159,6 +160,7 @@ def test_mac_withdraw(lab):
        ("wire_129", lambda pe: wire(pe, pw_id=None, saii="shop", taii="hub"),
         {"saii": "hub", "taii": "shop"}))
 def test_spoke(lab, access, keys):
+    lab.circuit_driver = "veth"  # Only veth passes a loss of carrier on.
     net = sites(lab)
     pe1, pe2, pe3 = net.pe
     start(net, [lan("vpls", [pe2, {"address": pe3.id, "spoke": True, **keys}])],
@@ -201,6 +203,7 @@ def test_host_and_bridge_are_members(lab):
 
 
 def test_mac_moves_while_pseudowires_are_deleted(lab):
+    lab.circuit_driver = "veth"  # One is deleted.
     net = mesh(sites(lab), "vpls")
     nl = family(net.pe[0])
     with Stream(Tap(net.ce[1], "eth0")), Stream(Tap(net.ce[2], "eth0")):

@@ -53,11 +53,12 @@ def ctl(*arguments, **options):
 
 
 class Daemon:
-    def __init__(self, host, text, *options, wrapper=()):
-        if not os.path.exists(L2VPND):
+    def __init__(self, host, text, *options, wrapper=(), program=L2VPND):
+        if not os.path.exists(program):
             raise Skip("l2vpnd is not built")
         lab = host.lab
         self.host, self.options, self.wrapper = host, options, wrapper
+        self.program = program
         self.config = lab.file(f"{host.name}.yaml", text)
         self.socket = lab.file(f"{host.name}.sock")
         self.log_path = lab.file(f"{host.name}.log", "")
@@ -67,8 +68,8 @@ class Daemon:
     def start(self):
         with open(self.log_path, "a") as log:
             self.process = self.host.start(
-                *self.wrapper, L2VPND, "-c", self.config, "-s", self.socket,
-                *self.options, stderr=log)
+                *self.wrapper, self.program, "-c", self.config, "-s",
+                self.socket, *self.options, stderr=log)
         self.host.lab.push(self._finish)
         wait(lambda: self.process.poll() is not None
              or self._answers(), "l2vpnd to answer")

@@ -7,6 +7,7 @@ import select
 import socket
 import struct
 from collections.abc import Iterable
+from typing import Union
 
 from .daemon import TOP
 from .lab import Host
@@ -18,7 +19,7 @@ GENL_ID_CTRL, CTRL_CMD_GETFAMILY, CTRL_ATTR_FAMILY_NAME = 16, 3, 2
 NLA_TYPE_MASK = 0x3fff
 BATCH = 500
 
-Value = int | bytes | bool
+Value = Union[int, bytes, bool]
 
 
 def read_enums(header: str) -> dict[str, int]:

@@ -13,12 +13,14 @@ import contextlib
 import ctypes
 import json
 import os
+import random
 import shutil
 import signal
 import socket
 import struct
 import subprocess
 import tempfile
+import threading
 import time
 
 from . import cards
@@ -34,7 +36,7 @@ FALLBACKS = "erspan0", "gre0", "gretap0", "ip6gre0", "ip6tnl0", "sit0", "tunl0"
 
 SLOWNESS = int(os.environ.get("L2VPN_SLOWNESS") or 1)
 # Only ever reached by a test that fails.
-TIMEOUT = 40 * SLOWNESS
+TIMEOUT = int(os.environ.get("L2VPN_TIMEOUT") or 40) * SLOWNESS
 
 libc = ctypes.CDLL(None, use_errno=True)
 
@@ -47,6 +49,16 @@ def need(*programs):
     for program in programs:
         if not shutil.which(program):
             raise Skip(f"{program} is not installed")
+
+
+def load_test_module(name):
+    """One of selftests/modules, unless it is loaded."""
+    path = os.path.join(os.path.dirname(os.environ.get("L2VPN_KO", "")),
+                        "modules", f"{name}.ko")
+    if not os.path.exists(path):
+        raise Skip(f"L2VPN_KO does not lead to {name}.ko")
+    subprocess.run(["insmod", path], capture_output=True)
+    assert os.path.exists(f"/sys/module/{name}"), f"{name} does not load"
 
 
 def check_call(result):
@@ -75,17 +87,28 @@ class Host:
 
     address: str  # of a customer
 
-    def __init__(self, lab, name, ipv6):
+    def __init__(self, lab, name, ipv6, namespace=None):
+        """namespace is the path of one that exists, if it is not to be new."""
         self.lab, self.name, self.ipv6 = lab, name, ipv6
-        self._outer = [_own_namespace()]
-        check_call(libc.unshare(CLONE_NEWNET))
-        self.fd = _own_namespace()
-        self.__exit__()
+        self.cards = set()
+        self._threads = threading.local()
+        if namespace:
+            self.fd = os.open(namespace, os.O_RDONLY)
+        else:
+            self._outer.append(_own_namespace())
+            check_call(libc.unshare(CLONE_NEWNET))
+            self.fd = _own_namespace()
+            self.__exit__()
         lab.defer(self.destroy)
         self.sysctl("ipv6/conf/default/disable_ipv6", int(not ipv6))
         self.sysctl("ipv6/conf/default/accept_dad", 0)
         for which in "all", "default":
             self.sysctl(f"ipv4/conf/{which}/rp_filter", 0)
+
+    @property
+    def _outer(self):
+        """The namespaces to which this thread goes back."""
+        return vars(self._threads).setdefault("outer", [])
 
     def __enter__(self):
         self._outer.append(_own_namespace())
@@ -162,12 +185,17 @@ class Host:
     def tc(self, *commands):
         self.run("tc", "-batch", "-", stdin="\n".join(commands) + "\n")
 
-    def offloads(self, name, **features):
+    def offloads(self, name, if_possible=False, **features):
         """As in offloads("eth0", tso=False, rx_gro_list=True)."""
         need("ethtool")
         self.run("ethtool", "-K", name, *(
             word for feature, on in features.items()
-            for word in (feature.replace("_", "-"), "on" if on else "off")))
+            for word in (feature.replace("_", "-"), "on" if on else "off")),
+            check=not if_possible)
+
+    def hold_for_gro(self, name):
+        """GRO then waits 5 ms for more. Otherwise it merges only a backlog."""
+        self.in_sysfs(name, "echo 5000000 > gro_flush_timeout")
 
     def in_sysfs(self, name, command):
         """Runs a shell command in the directory of an interface."""
@@ -234,12 +262,17 @@ class Lab(contextlib.ExitStack):
         self._cards = None
         self.core_driver, self.circuit_driver = (
             os.environ.get("L2VPN_DRIVERS") or "veth,veth").split(",")
+        # For the links that are made from now on: the queues of a veth, and
+        # the kind of a device to which each end is enslaved.
+        self.queues, self.upper = 1, None
+        self.rng = random.Random(1)
 
     def __exit__(self, kind, error, trace):
         for path in self.logs if error and kind is not Skip else []:
             with open(path, errors="replace") as log:
-                error.add_note(f"{os.path.basename(path)}:\n"
-                               + "".join(log.readlines()[-15:]))
+                for line in [f"{os.path.basename(path)}:",
+                             *log.read().splitlines()[-15:]]:
+                    print(f"# {line}")
         return super().__exit__(kind, error, trace)
 
     def file(self, name, content=None):
@@ -256,6 +289,10 @@ class Lab(contextlib.ExitStack):
     def router(self, name, number, ipv6=False):
         return Router(self, name, number, ipv6)
 
+    def use(self, driver):
+        """For all links that are made from now on, whatever was asked for."""
+        self.core_driver = self.circuit_driver = driver
+
     def _card_pair(self, driver):
         if driver == "veth":
             return None
@@ -266,24 +303,51 @@ class Lab(contextlib.ExitStack):
             wait(self._cards.try_to_reserve, "free network cards")
         return self._cards.take_pair(driver)
 
-    def cable(self, a, a_name, b, b_name, mtu=1500, a_setup=(), b_setup=(),
-              b_mac="", driver=None):
+    def _link_pair(self, a, a_name, b, b_name, mtu, driver, b_mac=""):
+        """Moves two cards there, or returns a's command to make a veth."""
         address = b_mac and f"address {b_mac}"
-        if pair := self._card_pair(driver or self.circuit_driver):
+        pair = self._card_pair(driver)
+        if pair:
             subprocess.run(["ip", "-batch", "-"], check=True, text=True, input=(
                 f"link set {pair[0]} netns {a.netns} name {a_name} mtu {mtu}\n"
                 f"link set {pair[1]} netns {b.netns} name {b_name} mtu {mtu}"
                 f" {address}\n"))
-            a.ip(f"link set {a_name} up", *a_setup)
-            b.ip(f"link set {b_name} up", *b_setup)
-            a.wait_running(a_name)
-            b.wait_running(b_name)
-            return
-        a.ip(f"link add {a_name} mtu {mtu} up type veth"
-             f" peer name {b_name} mtu {mtu} netns {b.netns} {address}",
-             *a_setup)
-        b.ip(f"link set {b_name} up", *b_setup)
-        a.settle(a_name)
+            return []
+        both = f"mtu {mtu} numtxqueues {self.queues} numrxqueues {self.queues}"
+        return [f"link add {a_name} {both} type veth"
+                f" peer name {b_name} {both} netns {b.netns} {address}"]
+
+    def _enslave(self, name, mtu, mac=""):
+        mac = mac or "02:" + self.rng.randbytes(5).hex(":")
+        return [f"link add {name} mtu {mtu} address {mac} type {self.upper}",
+                f"link set {name}-link master {name}",
+                f"link set {name}-link up"]
+
+    def cable(self, a, a_name, b, b_name, mtu=1500, a_setup=(), b_setup=(),
+              b_mac="", driver=None):
+        suffix = "-link" * bool(self.upper)
+        a_first = self._link_pair(a, a_name + suffix, b, b_name + suffix, mtu,
+                                  driver or self.circuit_driver, b_mac)
+        is_veth, b_first = bool(a_first), []
+        if not is_veth:
+            a.cards.add(a_name)
+            b.cards.add(b_name)
+        if self.upper:
+            a_first += self._enslave(a_name, mtu)
+            b_first += self._enslave(b_name, mtu, b_mac)
+        a.ip(*a_first, f"link set {a_name} up", *a_setup)
+        b.ip(*b_first, f"link set {b_name} up", *b_setup)
+        if is_veth and not self.upper:
+            return a.settle(a_name)
+        for host, name in (a, a_name), (b, b_name):
+            host.wait_running(name + suffix)
+            host.settle(name)
+
+    def keep_to_one_cpu(self):
+        """veth receives on the sender's CPU, so one that moves reorders."""
+        allowed = os.sched_getaffinity(0)
+        os.sched_setaffinity(0, {sorted(allowed)[os.getpid() % len(allowed)]})
+        self.defer(os.sched_setaffinity, 0, allowed)
 
     def core_link(self, a, a_name, b, b_name, mtu=1600):
         self._subnets += 1

@@ -48,9 +48,10 @@ def others(net, pe):
 
 def start(net, *services, **ldp):
     """Each edge gets its list of services. Waits until all are up."""
+    assert len(services) == len(net.pe)
     Daemon(net.p[0], config(net.p[0]))
     net.d = [Daemon(pe, config(pe, *own, **ldp))
-             for pe, own in zip(net.pe, services, strict=True)]
+             for pe, own in zip(net.pe, services)]
     wait_all_up(net)
     return net
 

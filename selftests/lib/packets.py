@@ -8,16 +8,18 @@ import random
 import select
 import socket
 import struct
-import subprocess
 import threading
 import time
 
-from .lab import TIMEOUT, need
+from .lab import TIMEOUT
+from .wireshark import run_tshark
 
 ETH_P_ALL = 3
 SOL_PACKET = 263
-PACKET_AUXDATA = 8
+PACKET_ADD_MEMBERSHIP, PACKET_AUXDATA = 1, 8
+PACKET_MR_PROMISC = 1
 SO_RCVBUFFORCE = 33
+UDP_SEGMENT = 103
 TP_STATUS_VLAN_VALID = 0x10
 
 IPV4, ARP, IPV6, MPLS = 0x0800, 0x0806, 0x86dd, 0x8847
@@ -77,8 +79,8 @@ def checksum(data):
     return (0xffff - total) % 0xffff
 
 
-def ipv4(source, dest, protocol, payload, dont_fragment=False):
-    header = struct.pack("!BBHIBBH4s4s", 0x45, 0, 20 + len(payload),
+def ipv4(source, dest, protocol, payload, dont_fragment=False, ident=0):
+    header = struct.pack("!BBHHHBBH4s4s", 0x45, 0, 20 + len(payload), ident,
                          dont_fragment << 14, 64, protocol, 0,
                          socket.inet_aton(source), socket.inet_aton(dest))
     return (header[:10] + struct.pack("!H", checksum(header)) + header[12:]
@@ -102,12 +104,13 @@ def pseudo_header(ip, protocol, length):
     return addresses + struct.pack("!HH", protocol, length)
 
 
-def tcp_packet(port, sequence, payload, version=4):
+def tcp_packet(port, sequence, payload, version=4, ident=0):
     """An IP packet of one of many TCP flows, for nobody, as GRO merges them."""
     segment = struct.pack("!HHIIBBHHH", port, 9, sequence, 1, 5 << 4, 0x10,
                           1000, 0, 0) + payload
     if version == 4:
-        packet = ipv4("203.0.113.101", "203.0.113.102", TCP, segment, True)
+        packet = ipv4("203.0.113.101", "203.0.113.102", TCP, segment, True,
+                      ident)
     else:
         packet = ipv6("2001:db8:ce::101", "2001:db8:ce::102", TCP, segment)
     at = len(packet) - len(segment) + 16
@@ -141,13 +144,18 @@ class Tap:
     """Sends and receives whole frames on an interface, tags included."""
 
     def __init__(self, host, interface, wanted=lambda packet: True,
-                 outgoing=False):
+                 outgoing=False, protocol=ETH_P_ALL):
         self.wanted, self.outgoing = wanted, outgoing
         self.socket = host.socket(socket.AF_PACKET, socket.SOCK_RAW, 0)
         self.socket.setsockopt(SOL_PACKET, PACKET_AUXDATA, 1)
         self.socket.setsockopt(socket.SOL_SOCKET, SO_RCVBUFFORCE, 64 << 20)
         with host:
-            self.socket.bind((interface, ETH_P_ALL))
+            self.socket.bind((interface, protocol))
+        # Unlike veth, a card takes only its own frames unless it is told.
+        if interface in host.cards:
+            self.socket.setsockopt(SOL_PACKET, PACKET_ADD_MEMBERSHIP,
+                                   struct.pack("iH10x", host.ifindex(interface),
+                                               PACKET_MR_PROMISC))
         self.mac = self.socket.getsockname()[4]
         host.settle(interface)
 
@@ -195,9 +203,8 @@ def write_pcap(path, packets):
 
 def read_pcap(lab, path, where):
     """The packets of any capture file that match a display filter."""
-    plain = lab.file("plain.pcap")
-    subprocess.run(["tshark", "-n", "-r", path, "-Y", where, "-F", "pcap", "-w",
-                    plain], check=True, capture_output=True)
+    plain = lab.file("plain.pcap",
+                     run_tshark(path, "-Y", where, "-F", "pcap", "-w", "-"))
     packets = []
     with open(plain, "rb") as file:
         file.read(24)
@@ -208,11 +215,9 @@ def read_pcap(lab, path, where):
 
 def tshark(path, *fields, where="", options=()):
     """A row for each packet, with a list of the values of each field."""
-    need("tshark")
-    output = subprocess.run(
-        ["tshark", "-n", "-r", path, "-Y", where, "-T", "fields", *options,
-         *(word for field in fields for word in ("-e", field))],
-        check=True, text=True, capture_output=True).stdout
+    output = run_tshark(
+        path, "-Y", where, "-T", "fields", *options,
+        *(word for field in fields for word in ("-e", field))).decode()
     return [[cell.split(",") if cell else [] for cell in line.split("\t")]
             for line in output.splitlines()]
 
@@ -223,8 +228,8 @@ def dissect(lab, packets, *fields, options=(), strict=True):
         ["_ws.malformed", "_ws.expert.severity", LDP_STATUS, *fields]))
     rows = tshark(write_pcap(lab.file("capture.pcap"), packets), *names,
                   options=options)
-    for (malformed, experts, codes, *_), packet in zip(rows, packets,
-                                                       strict=True):
+    assert len(rows) == len(packets), f"tshark shows {len(rows)} packets"
+    for (malformed, experts, codes, *_), packet in zip(rows, packets):
         # tshark 4.0 wants 8 bytes of a typed wildcard, which has 5 (RFC 5918).
         assert not (malformed and strict) and experts.count(
             EXPERT_ERROR) <= codes.count(END_OF_LIB), \

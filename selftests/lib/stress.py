@@ -55,12 +55,13 @@ class Bench:
                  request("tunnel_del", id=1)]
 
     def __init__(self, lab):
-        self.pe, peer = lab.router("pe", 1), lab.router("peer", 2)
+        self.pe, self.peer = lab.router("pe", 1), lab.router("peer", 2)
         self.ce = lab.host("ce")
-        lab.chain(self.pe, peer)
+        lab.chain(self.pe, self.peer)
         lab.cable(self.pe, "eth1", self.ce, "eth0")
         self.pe.ping(PEER)
-        self.customer, self.core = Tap(self.ce, "eth0"), Tap(peer, "core0")
+        self.customer = Tap(self.ce, "eth0")
+        self.core = Tap(self.peer, "core0")
         self.pe_mac = mac(self.pe.links()["core0"]["address"])
         self.raw, self.nl = Family(self.pe, "l2vpn"), family(self.pe)
         # With a listener, the module writes its reports.

@@ -53,7 +53,11 @@ static int loop_send(struct atm_vcc *vcc, struct sk_buff *skb)
 
 	spin_lock_bh(&loop_lock);
 	far = loop_ends[(vcc->vci - FIRST_VCI) ^ 1];
-	copy = far ? atm_alloc_charge(far, skb->len, GFP_ATOMIC) : NULL;
+	copy = far ? alloc_skb(skb->len, GFP_ATOMIC) : NULL;
+	if (copy && !atm_charge(far, copy->truesize)) {
+		kfree_skb(copy);
+		copy = NULL;
+	}
 	if (copy) {
 		skb_copy_bits(skb, 0, skb_put(copy, skb->len), skb->len);
 		far->push(far, copy);
