@@ -70,9 +70,10 @@ def bulk(path: Path, offloads: bool) -> float:
         return load.per_byte(net.ce[0], net.ce[1], "203.0.113.2")
 
 
-def swap(splice: bool) -> float:
+def swap(splice: bool, beside_tunnel: bool = False) -> float:
     with Lab() as lab:
-        sender, receiver, middle = paths.switch_labels(lab, splice)
+        sender, receiver, middle = paths.switch_labels(lab, splice,
+                                                       beside_tunnel)
         return load.per_packet(sender, [receiver], middle, "mpls 000640ff")
 
 
@@ -97,6 +98,10 @@ PACKETS: Work = {
                 lambda: unicast(paths.crowded)),
     "vxlan-flood": ("Broadcast to 16, VXLAN", lambda: broadcast(paths.vxlan)),
     "flood": ("Broadcast to 16, VPLS", lambda: broadcast(ours("vpls"))),
+    "shared-vpws": ("VPWS, where mpls_router listens too",
+                    lambda: unicast(paths.beside_mpls_router)),
+    "shared-router": ("mpls_router swap, where the module listens too",
+                      lambda: swap(False, True)),
 }
 
 BYTES: Work = {

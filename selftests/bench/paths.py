@@ -127,13 +127,22 @@ def crowded(net: Net) -> None:
                   ageing_time=100_000)
 
 
-def switch_labels(lab: Lab, splice: bool) -> tuple[Host, Host, str]:
+def beside_mpls_router(net: Net) -> None:
+    ours("pw")(net)
+    for pe in net.pe:
+        pe.enable_mpls("core0")
+
+
+def switch_labels(lab: Lab, splice: bool,
+                  beside_tunnel: bool) -> tuple[Host, Host, str]:
     """A row of three. Returns its ends, and the MAC address of the middle."""
     left, middle, right = (lab.router(f"pe{n}", n) for n in (1, 2, 3))
     lab.core_link(middle, "core0", left, "eth0")
     lab.core_link(middle, "core1", right, "eth0")
     gateway = middle.neighbors["pe3"][1]
     middle.ping(gateway)
+    if beside_tunnel:
+        connect(Module(middle), middle, left, "mpls")
     if splice:
         module = Module(middle)
         module.do("splice_new", id=1, local_label=100, remote_label=200,
