@@ -5,6 +5,8 @@
 #   make module KDIR=DIR     build/kernel/<release>/l2vpn.ko
 #   make demo [DEMO=NAME]    runs an example
 #   make test [T=NAME]       all tests, or one; KERNELS=6.1 for one kernel
+#   make test-matrix         the rest: Linux 6.12, all network cards, and arm64
+#   make test-new-host       demo, deb and test in a new Debian 13
 #   make test-debug [T=NAME] the kselftests under KASAN, lockdep and kmemleak
 #   make test-deb            the packages, installed in a guest
 #   make fuzz [FUZZ=TARGET]  a short run; FUZZ_SECONDS=N for a long one
@@ -51,7 +53,7 @@ CLI := $(addprefix userspace/,lib config l2vpnctl)
 UNIT := $(basename $(notdir $(wildcard selftests/unit/test_*.c)))
 
 .PHONY: all programs module test-modules unit fuzzers deps demo test \
-	test-debug test-deb fuzz bench lint format uapi clean
+	test-matrix test-new-host test-debug test-deb fuzz bench lint format uapi clean
 .SECONDARY:
 
 all: programs $(if $(wildcard $(KDIR)/Makefile),module)
@@ -126,6 +128,16 @@ test:
 	@scripts/install-deps test
 	@$(MAKE) -s -j$$(nproc) programs unit
 	@KERNELS='$(KERNELS)' CAPTURES='$(abspath $(CAPTURES))' selftests/run $(T)
+
+test-matrix:
+	@scripts/install-deps test
+	@$(MAKE) -s -j$$(nproc) programs unit
+	@KERNELS=6.12 CAPTURES='$(abspath $(CAPTURES))' selftests/run all cards
+	@KERNELS=arm64 selftests/run datapath
+
+test-new-host:
+	@scripts/install-deps new-host
+	@selftests/packages/new-host $(or $(SUITE),trixie) $(or $(TARGETS),demo deb test)
 
 test-debug:
 	@scripts/install-deps debug
