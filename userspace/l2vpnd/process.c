@@ -28,7 +28,9 @@ static capng_select_t choose_capabilities(bool kernel, bool raw,
 	};
 	bool keep[ARRAY_SIZE(all)], may_bound;
 
-	capng_get_caps_process();
+	if (capng_get_caps_process())
+		log_error("cannot read the daemon's capabilities: %s",
+			  strerror(errno));
 	may_bound = capng_have_capability(CAPNG_EFFECTIVE, CAP_SETPCAP);
 	for (size_t i = 0; i < ARRAY_SIZE(all); i++)
 		keep[i] = all[i].needed &&
