@@ -190,20 +190,15 @@ static bool l2vpn_may_stay_whole(const struct l2vpn_pw_conf *conf,
 	       l2vpn_gso_longest(skb) + growth <= l2vpn_path_mtu(path);
 }
 
-/* Packets have to be queued in the order of their numbers. But the lock is held
- * while other devices take theirs, and those may be stacked on this service in a
- * loop. So a CPU gives up in the end, and risks one packet out of order.
- */
-static bool l2vpn_sequence_lock(struct l2vpn_pw *pw)
+static void l2vpn_xmit_list(struct l2vpn_pw *pw,
+			    const struct l2vpn_pw_conf *conf,
+			    const struct l2vpn_path *path, struct sk_buff *skb,
+			    u32 hash)
 {
-	unsigned long deadline = jiffies + L2VPN_SEQUENCE_PATIENCE;
+	struct sk_buff *next;
 
-	while (!spin_trylock(&pw->tx_order)) {
-		if (time_after(jiffies, deadline))
-			return false;
-		cpu_relax();
-	}
-	return true;
+	l2vpn_for_each_segment(skb, next)
+		l2vpn_xmit_one(pw, conf, path, skb, hash);
 }
 
 /* For a frame that gets sequence numbers, or may have to be segmented. */
@@ -212,19 +207,27 @@ static noinline void l2vpn_xmit_many(struct l2vpn_pw *pw,
 				     const struct l2vpn_path *path,
 				     struct sk_buff *skb, u32 hash)
 {
-	struct sk_buff *next;
-	bool locked;
+	unsigned long deadline = jiffies + L2VPN_SEQUENCE_PATIENCE;
 
 	if (skb_is_gso(skb) && !l2vpn_may_stay_whole(conf, path, skb) &&
 	    l2vpn_gso_segment(&skb)) {
 		l2vpn_drop(pw->member.fwd->drops, skb, L2VPN_A_DROP_OFFLOAD);
 		return;
 	}
-	locked = conf->sequencing && l2vpn_sequence_lock(pw);
-	l2vpn_for_each_segment(skb, next)
-		l2vpn_xmit_one(pw, conf, path, skb, hash);
-	if (locked)
-		spin_unlock(&pw->tx_order);
+
+	/* Packets have to be queued in the order of their numbers. But the lock is
+	 * held while other devices take theirs, and those may be stacked on this
+	 * service in a loop. So a CPU gives up in the end, and risks the order.
+	 */
+	while (conf->sequencing && time_before_eq(jiffies, deadline)) {
+		if (spin_trylock(&pw->tx_order)) {
+			l2vpn_xmit_list(pw, conf, path, skb, hash);
+			spin_unlock(&pw->tx_order);
+			return;
+		}
+		cpu_relax();
+	}
+	l2vpn_xmit_list(pw, conf, path, skb, hash);
 }
 
 void l2vpn_pw_xmit(struct l2vpn_pw *pw, const struct l2vpn_pw_conf *conf,
