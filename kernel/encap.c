@@ -22,7 +22,7 @@
 #include "pw.h"
 
 /* How long a CPU waits for its turn on a pseudowire with sequence numbers. */
-#define L2VPN_SEQUENCE_PATIENCE (HZ / 50)
+#define L2VPN_SEQUENCE_PATIENCE (HZ / 10)
 
 static u16 l2vpn_sequence_take(struct l2vpn_pw *pw)
 {
@@ -219,12 +219,14 @@ static noinline void l2vpn_xmit_many(struct l2vpn_pw *pw,
 	 * held while other devices take theirs, and those may be stacked on this
 	 * service in a loop. So a CPU gives up in the end, and risks the order.
 	 */
-	while (conf->sequencing && time_before_eq(jiffies, deadline)) {
+	while (conf->sequencing) {
 		if (spin_trylock(&pw->tx_order)) {
 			l2vpn_xmit_list(pw, conf, path, skb, hash);
 			spin_unlock(&pw->tx_order);
 			return;
 		}
+		if (time_after(jiffies, deadline))
+			break;
 		cpu_relax();
 	}
 	l2vpn_xmit_list(pw, conf, path, skb, hash);
