@@ -129,8 +129,9 @@ def test_wire(lab, driver, setting):
             bulk_tcp(net.ce1, net.ce2, net.ce2.address, 1 << 17)
             check_frames(net)
             check_udp(net, driver)
+            # A late frame of the last round may have met half a service.
             for pe in net.pe1, net.pe2:
-                equal(edges.drops(pe), {})
+                equal(edges.drops(pe).keys() - {"pw-down"}, set())
         edges.disconnect_both(net)
 
 

@@ -10,8 +10,11 @@ import subprocess
 from .lab import TIMEOUT, Skip, wait
 
 ROOT = os.environ.get("FRR_ROOT") or "/"
+# Its own libraries, and those that were unpacked with it as the host lacks them.
 ENVIRONMENT = {**os.environ, "LD_LIBRARY_PATH": ":".join(
-    glob.glob(os.path.join(ROOT, "usr/lib/*/frr")))}
+    path for pattern in ("usr/lib/*/frr", "usr/lib/*-linux-gnu",
+                         "lib/*-linux-gnu")
+    for path in glob.glob(os.path.join(ROOT, pattern)))}
 
 # Each router gets a /run of its own, and the group that FRR insists on.
 ISOLATE = 'mount --bind "$0/group" /etc/group && mount --rbind "$0" /run' \

@@ -218,7 +218,10 @@ def tshark(path, *fields, where="", options=()):
     output = run_tshark(
         path, "-Y", where, "-T", "fields", *options,
         *(word for field in fields for word in ("-e", field))).decode()
-    return [[cell.split(",") if cell else [] for cell in line.split("\t")]
+    # From version 4.2 on, it spells flags out.
+    flags = {"True": "1", "False": "0"}
+    return [[[flags.get(value, value) for value in cell.split(",")] if cell
+             else [] for cell in line.split("\t")]
             for line in output.splitlines()]
 
 
