@@ -10,7 +10,7 @@ import subprocess
 from .lab import TIMEOUT, Skip, wait
 
 ROOT = os.environ.get("FRR_ROOT") or "/"
-# Its own libraries, and those that were unpacked with it as the host lacks them.
+# Its own libraries, and those that were unpacked with it for this host.
 ENVIRONMENT = {**os.environ, "LD_LIBRARY_PATH": ":".join(
     path for pattern in ("usr/lib/*/frr", "usr/lib/*-linux-gnu",
                          "lib/*-linux-gnu")
