@@ -9,7 +9,7 @@ import socket
 import struct
 
 from lib import edges, ktap
-from lib.daemon import start_both, two_sites
+from lib.daemon import put_customers_in_two_tags, start_both, two_sites
 from lib.ktap import cases, equal
 from lib.packets import (DOT1AD, EXPERIMENT, UDP_SEGMENT, Tap, bulk_tcp, frame,
                          tag, tcp_frames)
@@ -140,11 +140,7 @@ def test_signalled_wire_carries_bulk_tcp(lab, driver):
     """The customers use two VLAN tags, of which the edge takes one off."""
     lab.use(driver)
     net = two_sites(lab)
-    for number, ce in enumerate([net.ce1, net.ce2], 1):
-        ce.ip("addr flush dev eth0",
-              "link add link eth0 name outer up type vlan id 100",
-              "link add link outer name inner up mtu 1496 type vlan id 5",
-              f"addr add 203.0.113.{number}/24 dev inner")
+    put_customers_in_two_tags(net, mtu=1496)
     start_both(net, attachments=[{"port": "eth1", "vlan": 100}])
     bulk_tcp(net.ce1, net.ce2, net.ce2.address, 1 << 20)
     bulk_tcp(net.ce2, net.ce1, net.ce1.address, 1 << 19)

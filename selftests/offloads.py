@@ -12,7 +12,8 @@ import socket
 import struct
 
 from lib import ktap
-from lib.daemon import Daemon, config, start_both, two_sites, wait_both, wire
+from lib.daemon import (Daemon, config, put_customers_in_two_tags, start_both,
+                        two_sites, wait_both, wire)
 from lib.edges import drops, two_edges
 from lib.ktap import cases, equal
 from lib.lab import wait
@@ -148,11 +149,7 @@ def test_tcp_merged_by_gro(lab):
 
 def test_tcp_in_two_tags(lab):
     net = two_sites(lab)
-    for number, ce in enumerate([net.ce1, net.ce2], 1):
-        ce.ip("addr flush dev eth0",
-              "link add link eth0 name outer up type vlan id 100",
-              "link add link outer name inner up type vlan id 5",
-              f"addr add 203.0.113.{number}/24 dev inner")
+    put_customers_in_two_tags(net)
     start_both(net, attachments=[{"port": "eth1", "vlan": 100}],
                pw_type="ethernet-tagged", sequencing=True)
     set_offloads(False, (net.pe1, "core0"), (net.pe2, "core0"))

@@ -190,6 +190,15 @@ def two_sites(lab, transit=0, ipv6=False, mtu=1600, core_ipv6=False):
         ce2=lab.customer(2, pe2, ipv6=ipv6))
 
 
+def put_customers_in_two_tags(net, mtu=1500):
+    """Moves each customer's address to VLAN 5 within VLAN 100."""
+    for ce in net.ce1, net.ce2:
+        ce.ip("addr flush dev eth0",
+              "link add link eth0 name outer up type vlan id 100",
+              f"link add link outer name inner up mtu {mtu} type vlan id 5",
+              f"addr add {ce.address}/24 dev inner")
+
+
 def start_both(net, ldp=None, up=True, **keys):
     """The same service at both ends, as net.d1 and net.d2."""
     net.d1 = Daemon(net.pe1, config(net.pe1, wire(net.pe2, **keys),
